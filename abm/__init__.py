@@ -1,0 +1,1 @@
+"""Scenarios, the Mesa model that steps them, and their results."""

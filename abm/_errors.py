@@ -1,0 +1,50 @@
+"""The errors that users see as messages, not as tracebacks."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Bad input. Each of its `problems` says where the fault is and how to mend it."""
+
+    def __init__(self, *problems: str) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        return "\n".join(self.problems)
+
+
+class SimulationError(RuntimeError):
+    """A valid scenario that cannot go on. The steps done so far still stand."""
+
+
+class Problems:
+    """Gathers faults, so that the user hears of all of them at once."""
+
+    def __init__(self) -> None:
+        self._found: list[str] = []
+
+    def add(self, *problems: str) -> None:
+        self._found.extend(problems)
+
+    @contextmanager
+    def gathering(self, where: str = "") -> Iterator[None]:
+        """Keep the problems of an InputError raised inside, each led by `where`, and go on."""
+        try:
+            yield
+        except InputError as error:
+            self.add(*(f"{where}: {problem}" if where else problem for problem in error.problems))
+
+    def raise_any(self) -> None:
+        if self._found:
+            raise InputError(*dict.fromkeys(self._found))
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    """A sentence that offers the nearest of `choices`, or lists them where none is near."""
+    by_folded = {choice.casefold(): choice for choice in choices}
+    if near := get_close_matches(word.casefold(), by_folded, n=1):
+        return f'Did you mean "{by_folded[near[0]]}"?'
+    return f"Choose from: {', '.join(by_folded.values())}." if by_folded else "There are none."

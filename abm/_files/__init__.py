@@ -1,0 +1,1 @@
+"""Reading users’ files as people save them, and writing ours without loss."""
