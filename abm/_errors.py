@@ -37,9 +37,12 @@ class Problems:
         except InputError as error:
             self.add(*(f"{where}: {problem}" if where else problem for problem in error.problems))
 
+    def error(self) -> InputError:
+        return InputError(*dict.fromkeys(self._found))
+
     def raise_any(self) -> None:
         if self._found:
-            raise InputError(*dict.fromkeys(self._found))
+            raise self.error()
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:

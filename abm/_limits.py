@@ -1,0 +1,58 @@
+"""The stated limits on input, and the refusal of runs that this machine cannot hold."""
+
+import shutil
+from pathlib import Path
+
+import psutil
+
+from abm._errors import InputError
+
+MAX_PATCHES = 1_000_000_000
+MAX_STEPS = 100_000_000
+MAX_REPLICATES = 1_000_000
+MAX_NAMED = 100  # hosts, parasitoids or controls, each
+MAX_NESTING = 16  # tables within tables
+MAX_SCENARIO_BYTES = 10_000_000
+
+# A density past this ends a run as `unbounded`. No input may pass it either, so that a product
+# of three numbers still fits a float.
+UNBOUNDED = 1e100
+
+# Below this size nothing is measured: asking the system costs more than a small run does.
+_SMALL = 50_000_000
+
+
+def require_memory(size: float, purpose: str, mend: str) -> None:
+    """Refuse to take `size` bytes that are not there."""
+    if size > _SMALL:
+        _require(size, _free_memory(), f"{purpose} needs about {{}} of memory", mend)
+
+
+def require_disk(size: float, folder: Path, purpose: str, mend: str) -> None:
+    """Refuse to write `size` bytes that `folder`, which need not exist yet, has no room for."""
+    existing = next(path for path in (folder.absolute(), *folder.absolute().parents) if path.exists())
+    _require(size, shutil.disk_usage(existing).free, f"{purpose} need about {{}} of disk", mend)
+
+
+def _require(size: float, free: float, need: str, mend: str) -> None:
+    if size > free:
+        raise InputError(f"{need.format(_amount(size))}, but {_amount(free)} is free. {mend}")
+
+
+def _free_memory() -> int:
+    """What the machine has free, or less under the cap of a batch job or a container."""
+    free = [psutil.virtual_memory().available]
+    process = psutil.Process()
+    if hasattr(psutil, "RLIMIT_AS") and (cap := process.rlimit(psutil.RLIMIT_AS)[0]) > 0:
+        free.append(cap - process.memory_info().vms)
+    container = Path("/sys/fs/cgroup/memory.max")
+    if container.is_file() and (written := container.read_text().strip()).isdigit():
+        free.append(int(written) - process.memory_info().rss)
+    return max(0, min(free))
+
+
+def _amount(size: float) -> str:
+    for unit, scale in (("TB", 1e12), ("GB", 1e9)):
+        if size >= scale:
+            return f"{size / scale:,.1f} {unit}"
+    return f"{size / 1e6:,.0f} MB"

@@ -1,0 +1,1 @@
+"""The numbers of a scenario, made ready for an engine."""

@@ -1,0 +1,44 @@
+"""The forms of a number that vary in space, as arrays."""
+
+import numpy as np
+
+from abm._arrays import Floats
+from abm._errors import InputError, Problems
+from abm._schema.declaration import Key
+from abm._schema.forms import AtPatches, ByClass, Form, FromRaster
+from abm._space.landscape import Landscape
+
+
+def resolve_map(form: Form, key: Key, landscape: Landscape) -> Floats:
+    """A value for every cell. Cells that are not patches hold one that is harmless to compute with."""
+    assert isinstance(form, ByClass | FromRaster | AtPatches)
+    values = np.full(landscape.shape, np.nan)
+    problems = Problems()
+    match form:
+        case ByClass():
+            for name, value in form.by_class.items():
+                with problems.gathering():
+                    values[landscape.patches_of([name])] = value
+        case AtPatches():
+            for place in form.at:
+                with problems.gathering():
+                    values[landscape.index_of(place)] = form.value
+        case FromRaster():
+            _fill_from_raster(values, form, key, landscape)
+    problems.raise_any()
+
+    elsewhere = key.blank if form.elsewhere is None else form.elsewhere
+    blank = np.isnan(values)
+    if elsewhere is None and (uncovered := blank & landscape.patches).any():
+        raise InputError(f"gives no value at {landscape.first(uncovered)}. Add elsewhere = NUMBER.")
+    values[blank] = max(key.low, 0) if elsewhere is None else elsewhere
+    return values
+
+
+def _fill_from_raster(values: Floats, form: FromRaster, key: Key, landscape: Landscape) -> None:
+    layer = landscape.layer(form.raster)
+    covered = layer.valid & landscape.patches
+    np.copyto(values, layer.values, where=covered)
+    if (outside := (values < key.low) | (values > key.high)).any():
+        reason = key.out_of_range(float(values[outside][0]))
+        raise InputError(f"in {form.raster}, the value at {landscape.first(outside)} {reason}")

@@ -1,0 +1,116 @@
+"""From the form in which a number is written to its factors, checked against the files."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from abm._arrays import Floats
+from abm._errors import InputError, Problems
+from abm._parameters.factors import Chance, Cycle, Listed, Timed
+from abm._parameters.maps import resolve_map
+from abm._parameters.series import read_series
+from abm._schema import forms
+from abm._schema.declaration import Address, Key, declarations, dotted, walk
+from abm._schema.settings import Settings
+from abm._space.landscape import Landscape
+
+
+@dataclass(frozen=True, eq=False)
+class Recipe:
+    """A number as a product of factors, before any chance is drawn."""
+
+    fixed: float | Floats = 1.0
+    timed: tuple[Timed, ...] = ()
+    chances: tuple[tuple[str, Chance], ...] = ()
+    """Each with how often it is drawn."""
+    span: tuple[float, float] = (1.0, 1.0)
+    """The least and the greatest that the factors not left to chance can come to."""
+
+    def __mul__(self, other: "Recipe") -> "Recipe":
+        corners = [ours * theirs for ours in self.span for theirs in other.span]
+        with np.errstate(over="ignore", invalid="ignore"):  # the span tells of it
+            fixed = self.fixed * other.fixed
+        return Recipe(fixed, self.timed + other.timed, self.chances + other.chances, (min(corners), max(corners)))
+
+
+def varying_values(scenario: Settings) -> Iterator[tuple[Address, Key, forms.Form]]:
+    """Every number in `scenario` that is given as a form, species by species."""
+    for address, section in walk(scenario):
+        for name, value in vars(section).items():
+            if not isinstance(value, forms.Form):
+                continue
+            key = declarations(type(section))[name].key
+            if not isinstance(value, forms.BySpecies):
+                yield (*address, name), key, value
+                continue
+            for species, item in value.by_species.items():
+                if isinstance(item, forms.Form):
+                    yield (*address, name, "by_species", species), key, item
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    """What the forms of a number refer to."""
+
+    landscape: Landscape | None
+    """None while a scenario whose space is at fault is checked for its other faults."""
+    steps: int
+
+    def resolve(self, value: forms.Value, key: Key, address: Address) -> Recipe:
+        if isinstance(value, forms.Product):
+            recipe = self._product(value, key, address)
+            for extreme in () if recipe.chances or not self.landscape else recipe.span:
+                if reason := key.out_of_range(float(f"{extreme:.14g}")):
+                    raise InputError(f"{dotted(address)}: the product {reason}")
+            return recipe
+        return self._factor(value, key, key, address)
+
+    def _product(self, form: forms.Product, key: Key, address: Address) -> Recipe:
+        loose = replace(key, low=-Key.high if key.low < 0 else 0, high=Key.high)
+        recipe, problems = Recipe(), Problems()
+        for i, item in enumerate(form.product):
+            with problems.gathering():
+                recipe *= self._factor(item, key, loose, (*address, "product", i))
+        problems.raise_any()
+        if not np.isfinite(recipe.span).all():
+            raise InputError(f"{dotted(address)}: the product is too large for a number.")
+        return recipe
+
+    def _factor(self, value: forms.Value, key: Key, allowed: Key, address: Address) -> Recipe:
+        """Draws are clipped to the range of `key`; what files hold must lie within `allowed`."""
+        match value:
+            case float() | int():
+                return Recipe(fixed=value, span=(value, value))
+            case forms.Product():
+                return self._product(value, key, address)
+            case forms.Cosine(cosine=wave):
+                return Recipe(timed=(Cycle(wave.mean, wave.amplitude, wave.period),), span=wave.extremes())
+            case forms.Normal(normal=bell):
+                chance = Chance(address, "normal", bell.mean, bell.sd, key.low, key.high)
+                return _drawn(chance, value.per or bell.per, key)
+            case forms.Uniform(uniform=flat):
+                chance = Chance(address, "uniform", flat.low, flat.high - flat.low, key.low, key.high)
+                return _drawn(chance, value.per or flat.per, key)
+        problems = Problems()
+        with problems.gathering(dotted(address)):
+            return self._from_files(value, allowed)
+        raise problems.error()
+
+    def _from_files(self, value: forms.Form, key: Key) -> Recipe:
+        if isinstance(value, forms.Series):
+            values = read_series(value.series, key, self.steps)
+            return Recipe(timed=(Listed(values, str(value.series.file)),), span=_span(values))
+        if self.landscape is None:
+            return Recipe()
+        values = resolve_map(value, key, self.landscape)
+        return Recipe(fixed=values, span=_span(values[self.landscape.patches]))
+
+
+def _drawn(chance: Chance, per: str | None, key: Key) -> Recipe:
+    # What needs a restart is a start: it is read once, so a draw "per step" would be one number.
+    return Recipe(chances=((per or ("patch" if key.restart else "step"), chance),))
+
+
+def _span(values: Floats) -> tuple[float, float]:
+    return float(values.min()), float(values.max())

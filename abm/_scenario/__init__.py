@@ -1,0 +1,1 @@
+"""The scenario: read, checked, changed and written."""

@@ -1,0 +1,49 @@
+"""Every check that a scenario must pass, against itself and against its files."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+from abm._errors import InputError, Problems
+from abm._parameters.resolving import Surroundings, varying_values
+from abm._scenario.documents import check_nesting
+from abm._schema.declaration import Address, dotted
+from abm._schema.parsing import Parser
+from abm._schema.rules import check_rules
+from abm._schema.settings import FORMAT, Settings
+from abm._space.landscape import load_landscape
+
+S = TypeVar("S", bound=Settings)
+
+
+def checked(kind: type[S], document: Mapping[str, Any], folder: Path) -> S:
+    """Build a scenario from `document`, or raise one InputError with all that is wrong."""
+    check_nesting(document)
+    if isinstance(version := document.get("format"), int) and version > FORMAT:
+        raise InputError(f"format: is {version}, but this Cotesia reads up to {FORMAT}. Upgrade it.")
+    problems = Problems()
+    parser = Parser(folder, problems)
+    scenario = parser.section(kind, document)
+    check_rules(scenario, problems)
+    _check_files(scenario, parser.faulty, problems)
+    problems.raise_any()
+    return scenario
+
+
+def _check_files(scenario: Settings, faulty: list[Address], problems: Problems) -> None:
+    def is_sound(address: Address) -> bool:
+        return not any(broken[: len(address)] == address for broken in faulty)
+
+    landscape = None
+    if all(is_sound(("space", name)) for name in ("shape", "raster")) and ("space",) not in faulty:
+        with problems.gathering():
+            landscape = load_landscape(scenario)
+    surroundings = Surroundings(landscape, scenario.steps or 0)
+    for address, key, value in varying_values(scenario):
+        if is_sound(address):
+            with problems.gathering():
+                surroundings.resolve(value, key, address)
+    for name, control in scenario.controls.items():
+        if landscape and control.classes:
+            with problems.gathering(dotted(("controls", name, "classes"))):
+                landscape.patches_of(control.classes)

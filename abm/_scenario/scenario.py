@@ -1,0 +1,79 @@
+"""The frozen, validated scenario that everything else starts from."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Self
+
+import tomli_w
+
+from abm._errors import InputError, Problems
+from abm._files.atomic import write_text
+from abm._scenario.checks import checked
+from abm._scenario.documents import assign, path_from, read_document, to_plain
+from abm._scenario.presets import copy_bundled, locate
+from abm._schema.declaration import walk
+from abm._schema.settings import FORMAT, Settings
+
+
+class Scenario(Settings):
+    """What to simulate. Its attributes are the keys of the scenario file.
+
+    A scenario is checked in full when it is made, its files included, and never changes. In
+    Python, `Scenario(steps=40, hosts={...})` takes the same keys as the file.
+    """
+
+    _folder: Path
+
+    def __init__(self, **keys: Any) -> None:
+        self.__setstate__(self.from_dict(keys).__getstate__())
+
+    @classmethod
+    def from_dict(cls, keys: Mapping[str, Any], *, folder: str | Path = ".") -> Self:
+        """Make a scenario from nested dictionaries, whose paths are relative to `folder`."""
+        folder = Path(folder).resolve()
+        scenario = checked(cls, keys, folder)
+        scenario._folder = folder
+        return scenario
+
+    @classmethod
+    def load(cls, source: str | Path, changes: Mapping[str, Any] | None = None) -> Self:
+        """Read a TOML file or a preset, and make any `changes` as `updated` does."""
+        path = locate(source)
+        document = read_document(path)
+        problems = Problems()
+        with problems.gathering(str(source)):
+            return cls._changed(document, changes or {}, path.parent)
+        raise problems.error()
+
+    def updated(self, changes: Mapping[str, Any]) -> Self:
+        """A copy with the dotted keys in `changes` set, or removed where their value is None."""
+        return self._changed(self.to_dict(), changes, self._folder)
+
+    @classmethod
+    def _changed(cls, document: dict[str, Any], changes: Mapping[str, Any], folder: Path) -> Self:
+        for key, value in changes.items():
+            assign(document, key, value)
+        return cls.from_dict(document, folder=folder)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Scenario) and vars(self) == vars(other)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The keys that were given, as nested dictionaries. Paths are absolute."""
+        return dict(to_plain(self))
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        """The maps and tables that it reads."""
+        values = (value for _, section in walk(self) for value in vars(section).values())
+        return tuple(dict.fromkeys(value for value in values if isinstance(value, Path)))
+
+    def save(self, path: str | Path, *, overwrite: bool = False) -> None:
+        """Write it as TOML, with paths that work from the new folder."""
+        path = Path(path)
+        if path.exists() and not overwrite:
+            raise InputError(f"{path} already exists. Choose another name, or add --overwrite.")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        copies = copy_bundled(self.files, path.parent.resolve(), overwrite=overwrite)
+        document = to_plain(self, lambda file: path_from(path.parent, copies.get(file, file)))
+        write_text(path, tomli_w.dumps({"format": FORMAT, **document}))

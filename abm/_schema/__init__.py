@@ -1,0 +1,1 @@
+"""Every scenario key, declared once: its type, default, range, unit and help."""

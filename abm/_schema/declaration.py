@@ -1,0 +1,146 @@
+"""How a key is declared. Validation, the reference page and the app all read these."""
+
+import operator
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache, reduce
+from types import NoneType, UnionType
+from typing import TYPE_CHECKING, Any, Literal, Union, get_args, get_origin
+
+from pydantic import BaseModel, ConfigDict
+
+from abm._limits import UNBOUNDED
+
+if TYPE_CHECKING:
+    from abm._schema.settings import Settings
+
+Address = tuple[str | int, ...]
+"""The parts of a dotted key, from the top of the scenario."""
+
+Fault = tuple[str, str]
+"""A key within a section ("" for the section itself), and what is wrong with it."""
+
+Time = Literal["generations", "continuous"]
+
+
+@dataclass(frozen=True)
+class Key:
+    """What a key means, and the values that it may take."""
+
+    help: str
+    unit: str = ""
+    low: float = 0.0
+    high: float = UNBOUNDED
+    blank: float | None = None
+    """Its value on patches that a map leaves uncovered. Without one, `elsewhere` is required."""
+    by_species: Literal["hosts", "parasitoids"] | None = None
+    """Whose names it may vary by."""
+    time: Time | None = None
+    """The one kind of time in which it has a meaning."""
+    engines: tuple[str, ...] | None = None
+    """The only engines that honor it."""
+    restart: bool = False
+    """Whether a change to it needs a new run."""
+
+    def out_of_range(self, number: float) -> str | None:
+        """Why `number` cannot be this key's value, if it cannot."""
+        if self.low <= number <= self.high:
+            return None
+        low, high = (f"{bound:,}" if isinstance(bound, int) else f"{bound:g}" for bound in (self.low, self.high))
+        if self.high == UNBOUNDED and number < self.low:
+            return f"must be at least {low}, not {number}."
+        return f"must be a number from {low} to {high}, not {number}."
+
+
+class Section(BaseModel):
+    """A table of the scenario file. Each field is `Annotated` with its `Key`."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    def given(self, *names: str) -> list[str]:
+        """Those of `names` that the user wrote."""
+        return [name for name in names if name in self.model_fields_set]
+
+    def faults(self, scenario: "Settings") -> Iterator[Fault]:
+        """Faults between keys. A key with a fault of its own is `given`, but holds None here."""
+        return iter(())
+
+    def one_of(self, *names: str) -> Iterator[Fault]:
+        """A fault unless exactly one of `names` is given."""
+        if not self.given(*names):
+            yield "", f"needs {' or '.join(names)}."
+        yield from self.at_most_one_of(*names)
+
+    def at_most_one_of(self, *names: str) -> Iterator[Fault]:
+        if len(given := self.given(*names)) > 1:
+            yield "", f"has both {given[0]} and {given[1]}. Keep one."
+
+    def refuse(self, reason: str, *names: str) -> Iterator[Fault]:
+        """A fault for each of `names` that is given."""
+        return ((name, reason) for name in self.given(*names))
+
+
+@dataclass(frozen=True)
+class Declared:
+    """A field of a section, in the terms that a reader of the schema needs."""
+
+    key: Key
+    annotation: Any
+    """Its type, without None."""
+    default: Any
+    required: bool
+    sections: tuple[type[Section], ...]
+    """The kinds of table that it may be."""
+    named: type[Section] | None
+    """Where it is a table of entries that the user names, their kind."""
+    varies: bool
+    """Whether it is a number that may vary."""
+
+
+@cache
+def declarations(section: type[Section]) -> dict[str, Declared]:
+    found = {}
+    for name, field in section.model_fields.items():
+        union = get_origin(field.annotation) in (Union, UnionType)
+        options = [o for o in (get_args(field.annotation) if union else [field.annotation]) if o is not NoneType]
+        sections = tuple(option for option in options if _is_section(option))
+        entry = get_args(options[0])[1] if get_origin(options[0]) is Mapping else None
+        found[name] = Declared(
+            key=next(item for item in field.metadata if isinstance(item, Key)),
+            annotation=reduce(operator.or_, options),
+            default=None if field.is_required() else field.default,
+            required=field.is_required(),
+            sections=sections,
+            named=entry if _is_section(entry) else None,
+            varies=float in options and bool(sections),
+        )
+    return found
+
+
+def _is_section(option: Any) -> bool:
+    return isinstance(option, type) and issubclass(option, Section)
+
+
+def dotted(address: Address) -> str:
+    """An address as the user writes it."""
+    parts = (
+        f"[{part}]" if isinstance(part, int) else f'."{part}"' if "." in part else f".{part}"
+        for part in address
+    )
+    return "".join(parts).removeprefix(".")
+
+
+def walk(section: Section, address: Address = ()) -> Iterator[tuple[Address, Section]]:
+    """`section` and every section within it, the forms of varying numbers included."""
+    yield address, section
+    for name, value in vars(section).items():
+        if isinstance(value, Section | dict | tuple):
+            yield from _walk_value(value, (*address, name))
+
+
+def _walk_value(value: object, address: Address) -> Iterator[tuple[Address, Section]]:
+    if isinstance(value, Section):
+        yield from walk(value, address)
+    elif isinstance(value, dict | tuple):
+        for part, item in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _walk_value(item, (*address, part))

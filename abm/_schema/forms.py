@@ -1,0 +1,180 @@
+"""The forms that a number takes when it varies."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from abm._limits import UNBOUNDED
+from abm._schema.declaration import Fault, Key, Section
+from abm._schema.tables import TableFile
+
+if TYPE_CHECKING:
+    from abm._schema.settings import Settings
+
+# A form's numbers answer to the range of the key that it stands under, not to one of their own.
+_ANY = -UNBOUNDED
+
+
+class Form(Section):
+    """A number that varies. The first key of a form is the one that tells it from the others."""
+
+    def numbers(self) -> Iterator[tuple[str, float | None]]:
+        """The numbers written in it that must lie within its key's range, each with its place."""
+        return iter(())
+
+
+_Elsewhere = Annotated[float | None, Key("The value on all other patches.", low=_ANY)]
+
+
+class ByClass(Form):
+    """A value for each land class."""
+
+    by_class: Annotated[Mapping[str, float], Key("A value for each class of the map.", low=_ANY)]
+    elsewhere: _Elsewhere = None
+
+    def numbers(self) -> Iterator[tuple[str, float | None]]:
+        yield from ((f"by_class.{name}", value) for name, value in (self.by_class or {}).items())
+        yield "elsewhere", self.elsewhere
+
+
+class FromRaster(Form):
+    """A value for each patch, from a map."""
+
+    raster: Annotated[Path, Key("A GeoTIFF or ESRI ASCII grid that lines up with the space.")]
+    elsewhere: _Elsewhere = None
+
+    def numbers(self) -> Iterator[tuple[str, float | None]]:
+        yield "elsewhere", self.elsewhere
+
+
+class AtPatches(Form):
+    """One value on listed patches."""
+
+    value: Annotated[float, Key("The value on the listed patches.", low=_ANY)]
+    at: Annotated[
+        tuple[tuple[int, int] | str | int, ...],
+        Key("A list of [row, column] pairs, such as [[2, 10]], or of node names."),
+    ]
+    elsewhere: _Elsewhere = None
+
+    def numbers(self) -> Iterator[tuple[str, float | None]]:
+        yield from (("value", self.value), ("elsewhere", self.elsewhere))
+
+
+class Wave(Section):
+    """mean + amplitude·cos(2πt / period), at step t."""
+
+    mean: Annotated[float, Key("The middle of the wave.", low=_ANY)]
+    amplitude: Annotated[float, Key("Its height above the middle at step 0.", low=_ANY)]
+    period: Annotated[float, Key("The length of one cycle.", "steps", low=1e-6)]
+
+    def extremes(self) -> tuple[float, float]:
+        # Rounded, so that 0.7 ± 0.3 counts as within [0, 1] whatever the last bit says.
+        low, high = (float(f"{self.mean + sign * abs(self.amplitude):.14g}") for sign in (-1, 1))
+        return low, high
+
+
+class Cosine(Form):
+    """A value that cycles in time."""
+
+    cosine: Annotated[Wave, Key("The wave.")]
+
+    def numbers(self) -> Iterator[tuple[str, float | None]]:
+        if self.cosine and None not in (self.cosine.mean, self.cosine.amplitude):
+            yield from zip(("cosine (at its trough)", "cosine (at its crest)"), self.cosine.extremes(), strict=True)
+
+
+class Column(TableFile):
+    """A column of a table."""
+
+    column: Annotated[str, Key("The name of the column.")]
+
+
+class Series(Form):
+    """A value for each step, from a table."""
+
+    series: Annotated[Column, Key("A column with one row per step.")]
+
+
+_Per = Annotated[
+    Literal["step", "patch", "patch-step"] | None,
+    Key('How often it is drawn: by default "step", but "patch" for a start.'),
+]
+
+
+class Distribution(Section):
+    """A law of chance. Draws are clipped to the range of their key."""
+
+    per: _Per = None
+
+
+class Bell(Distribution):
+    """The normal distribution."""
+
+    mean: Annotated[float, Key("The mean, before clipping.", low=_ANY)]
+    sd: Annotated[float, Key("The standard deviation, before clipping.")]
+
+
+class Flat(Distribution):
+    """The uniform distribution."""
+
+    low: Annotated[float, Key("The least value.", low=_ANY)]
+    high: Annotated[float, Key("The greatest value.", low=_ANY)]
+
+    def faults(self, scenario: "Settings") -> Iterator[Fault]:
+        if None not in (self.low, self.high) and self.low > self.high:
+            yield "", f"has low = {self.low:g} above high = {self.high:g}. Swap them."
+
+
+class Normal(Form):
+    """A value drawn from a normal distribution."""
+
+    normal: Annotated[Bell, Key("The distribution.")]
+    per: _Per = None
+
+    def faults(self, scenario: "Settings") -> Iterator[Fault]:
+        return _per_twice(self, self.normal)
+
+
+class Uniform(Form):
+    """A value drawn from a uniform distribution."""
+
+    uniform: Annotated[Flat, Key("The distribution.")]
+    per: _Per = None
+
+    def faults(self, scenario: "Settings") -> Iterator[Fault]:
+        return _per_twice(self, self.uniform)
+
+
+def _per_twice(form: Normal | Uniform, distribution: Distribution | None) -> Iterator[Fault]:
+    if distribution and distribution.per:
+        yield from form.refuse("is given twice, inside the distribution and beside it.", "per")
+
+
+class Product(Form):
+    """The product of several values."""
+
+    product: Annotated[tuple["Value", ...], Key("Numbers or forms, to be multiplied.")]
+
+
+class BySpecies(Form):
+    """A value for each species."""
+
+    by_species: Annotated[Mapping[str, "Value"], Key("A number or form for each species.")]
+
+
+Value = (
+    float
+    | ByClass
+    | FromRaster
+    | AtPatches
+    | Cosine
+    | Series
+    | Normal
+    | Uniform
+    | Product
+    | BySpecies
+)
+
+Product.model_rebuild()
+BySpecies.model_rebuild()

@@ -1,0 +1,80 @@
+"""Checking one plain value, such as a number, a word or a list, against its declaration."""
+
+import json
+from collections.abc import Iterator, Mapping
+from datetime import date
+from functools import cache
+from pathlib import Path
+from typing import Any, Literal, get_args, get_origin
+
+import numpy as np
+from pydantic import TypeAdapter, ValidationError
+
+from abm._errors import InputError, suggestion
+from abm._schema.declaration import Key
+
+_EXPECTED = {
+    float: "a number",
+    int: "a whole number",
+    str: "text in quotes",
+    Path: "a file name in quotes",
+    bool: "true or false",
+    date: "a date such as 2024-03-31",
+}
+
+
+def parse_leaf(raw: object, annotation: Any, key: Key, folder: Path) -> Any:
+    """The value that `raw` stands for. A path is made absolute, from `folder`."""
+    if annotation is Path and isinstance(raw, str | Path) and "\0" not in str(raw):
+        return (folder / raw).resolve()
+    try:
+        value = _adapter(annotation).validate_python(_native(raw), strict=True)
+    except (ValidationError, OverflowError):
+        raise InputError(_mismatch(raw, annotation, key)) from None
+    for number in _numbers(value):
+        if reason := key.out_of_range(number):
+            raise InputError(reason)
+    return value
+
+
+def shown(raw: object) -> str:
+    """A value much as the user wrote it, cut short."""
+    text = json.dumps(raw, default=str, ensure_ascii=False, skipkeys=True)
+    return text if len(text) <= 60 else f"{text[:59]}…"
+
+
+@cache
+def _adapter(annotation: Any) -> TypeAdapter[Any]:
+    return TypeAdapter(annotation)
+
+
+def _native(raw: object) -> object:
+    """Lists as tuples, 3.0 as 3 and NumPy's numbers as Python's, so that checks can be strict."""
+    if isinstance(raw, np.generic | np.ndarray):
+        raw = raw.tolist()
+    if isinstance(raw, list | tuple):
+        return tuple(map(_native, raw))
+    if isinstance(raw, Mapping):
+        return {str(name): _native(item) for name, item in raw.items()}
+    if isinstance(raw, float) and raw.is_integer():
+        return int(raw)
+    return raw
+
+
+def _numbers(value: object) -> Iterator[float]:
+    if isinstance(value, int | float):
+        yield value
+    elif isinstance(value, tuple | dict):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _numbers(item)
+
+
+def _mismatch(raw: object, annotation: Any, key: Key) -> str:
+    if get_origin(annotation) is Literal:
+        return f"cannot be {shown(raw)}. {suggestion(str(raw), get_args(annotation))}"
+    if annotation not in _EXPECTED:
+        return f"cannot be {shown(raw)}. {key.help}"
+    reason = f"must be {_EXPECTED[annotation]}, not {shown(raw)}."
+    if annotation in (int, float) and isinstance(raw, str):
+        return f"{reason} Write numbers without quotes, and with a decimal point."
+    return reason

@@ -1,0 +1,49 @@
+"""The names that users give to species and controls, and the output columns made from them."""
+
+import re
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from abm._limits import MAX_NAMED
+from abm._schema.declaration import Fault
+
+if TYPE_CHECKING:
+    from abm._schema.settings import Settings
+
+# A name must be valid in NetCDF, and must not start a formula in a spreadsheet.
+_NAME = re.compile(r"[^\W_]([\w .'-]{0,62}[\w.])?")
+
+_RESERVED = (
+    *("replicate", "step", "time", "date", "treated", "above_injury", "cost", "loss"),
+    *("released", "pest_on_crop", "worst_patch"),
+    *("x", "y", "node", "spatial_ref", "land_class"),
+)
+
+
+def treated_column(control: str) -> str:
+    return f"treated_{control}"
+
+
+def resistance_column(host: str) -> str:
+    return f"{host}_resistance"
+
+
+def name_faults(scenario: "Settings") -> Iterator[Fault]:
+    for group in ("hosts", "parasitoids", "controls"):
+        names = getattr(scenario, group)
+        if len(names) > MAX_NAMED:
+            yield group, f"has {len(names)} entries; the limit is {MAX_NAMED}."
+        for name in names:
+            if not _NAME.fullmatch(name):
+                yield f"{group}.{name}", (
+                    "is not a usable name. Start with a letter or digit, and use up to 64 "
+                    "letters, digits, spaces, dots, hyphens and underscores."
+                )
+    columns = {*_RESERVED, *map(treated_column, scenario.controls), *map(resistance_column, scenario.hosts)}
+    for group in ("hosts", "parasitoids"):
+        for name in getattr(scenario, group):
+            if name in columns:
+                yield f"{group}.{name}", "is also the name of an output column. Rename the species."
+    for name in scenario.parasitoids:
+        if name in scenario.hosts:
+            yield f"parasitoids.{name}", "is also the name of a host. Rename one of them."

@@ -1,0 +1,148 @@
+"""The landscape: which cells are patches, their classes, and where they lie."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from abm._arrays import Mask
+from abm._errors import InputError, Problems
+from abm._files.cache import until_changed
+from abm._files.rasters import Georeference, Raster, read_raster
+from abm._limits import MAX_PATCHES, require_memory
+from abm._schema.settings import Settings
+from abm._space.footprint import bytes_per_patch
+
+
+@dataclass(frozen=True, eq=False)
+class Landscape:
+    """The cells of a map. Every array that varies in space has its `shape`, with row 0 north."""
+
+    patches: Mask
+    """True where a cell is a patch."""
+    classes: NDArray[np.generic] | None = None
+    georeference: Georeference | None = None
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.patches.shape
+
+    @cached_property
+    def size(self) -> int:
+        """The number of patches."""
+        return int(np.count_nonzero(self.patches))
+
+    @cached_property
+    def class_names(self) -> dict[str, object]:
+        """The classes on the map, by the name that a scenario gives them."""
+        found = [] if self.classes is None else np.unique(self.classes[self.patches]).tolist()
+        return {str(item): item for item in found}
+
+    def patches_of(self, classes: Iterable[int | str] | None) -> Mask:
+        """The patches of the given classes, or all of them."""
+        if classes is None:
+            return self.patches
+        if self.classes is None:
+            raise InputError("there are no classes without a map of them. Set space.raster.")
+        chosen = np.zeros(self.shape, dtype=bool)
+        problems = Problems()
+        for name in map(str, classes):
+            if name in self.class_names:
+                chosen |= self.classes == self.class_names[name]
+            else:
+                listed = ", ".join(list(self.class_names)[:40]) + ", …" * (len(self.class_names) > 40)
+                problems.add(f"class {name} is not on the map, which has {listed}.")
+        problems.raise_any()
+        return chosen & self.patches
+
+    def index_of(self, place: tuple[int, int] | int | str) -> tuple[int, ...]:
+        """Where in an array the patch that a scenario lists is."""
+        if not isinstance(place, tuple):
+            raise InputError(f"{place!r} is not a [row, column] pair. Write at = [[2, 10]].")
+        if any(index >= length for index, length in zip(place, self.shape, strict=True)):
+            raise InputError(
+                f"{describe_cell(place)} is off the map, which has {self.shape[0]} rows and "
+                f"{self.shape[1]} columns, counted from 0."
+            )
+        if not self.patches[place]:
+            raise InputError(f"{describe_cell(place)} is a no-data cell, not a patch.")
+        return place
+
+    def first(self, where: Mask) -> str:
+        """The first of the cells in `where`, and how many more there are, for a message."""
+        others = np.count_nonzero(where) - 1
+        cell = describe_cell(np.unravel_index(np.argmax(where), self.shape))
+        return f"{cell} (and {others:,} more)" if others else cell
+
+    def layer(self, path: Path) -> Raster:
+        """A raster that lines up with this landscape."""
+        raster = _read(path)
+        if raster.values.shape != self.shape:
+            theirs, ours = (" × ".join(map(str, s)) for s in (raster.values.shape, self.shape))
+            raise InputError(f"{path} has {theirs} cells, but the space has {ours}. {_RESAMPLE}")
+        if self.georeference and raster.georeference and not self.georeference.lines_up_with(raster.georeference, raster.values.shape):
+            raise InputError(
+                f"{path} does not line up with space.raster: its corner, cell size or projection "
+                f"differs. {_RESAMPLE}"
+            )
+        return raster
+
+
+_RESAMPLE = "Resample it to the same grid."
+
+
+def describe_cell(index: Iterable[object]) -> str:
+    return "row {}, column {}".format(*index)
+
+
+def load_landscape(scenario: Settings) -> Landscape:
+    """The landscape of a scenario, if this machine has the memory to run it."""
+    space = scenario.space
+    if space.raster:
+        problems = Problems()
+        with problems.gathering("space.raster"):
+            landscape = _from_raster(space.raster)
+            _require_room(scenario, landscape.shape)
+            return landscape
+        raise problems.error()
+    shape = space.shape or (1, 1)
+    _require_room(scenario, shape)
+    return lattice(shape)
+
+
+@lru_cache(maxsize=4)
+def lattice(shape: tuple[int, int]) -> Landscape:
+    return Landscape(np.broadcast_to(np.True_, shape))
+
+
+def _require_room(scenario: Settings, shape: tuple[int, ...]) -> None:
+    rows, columns = shape
+    subject = f"{'' if scenario.space.raster else 'space.shape: '}a map of {rows:,} × {columns:,} cells"
+    require_memory(rows * (columns + 2) * bytes_per_patch(scenario), subject, "Use fewer patches.")
+    if rows * columns > MAX_PATCHES:
+        raise InputError(f"{subject} is past the limit of {MAX_PATCHES:,}. Use fewer patches.")
+
+
+@until_changed
+def _read(path: Path) -> Raster:
+    return read_raster(path, max_cells=MAX_PATCHES)
+
+
+@until_changed
+def _from_raster(path: Path) -> Landscape:
+    raster = _read(path)
+    if not raster.valid.any():
+        raise InputError(f"{path} has no patches: every cell is no-data.")
+    classes = raster.values
+    if classes.dtype.kind == "f":
+        classes = np.where(raster.valid, classes, 0)
+        if (odd := (classes != np.round(classes)) | (np.abs(classes) > 2**53)).any():
+            raise InputError(
+                f"{path} holds {classes[odd][0]:g} at {Landscape(raster.valid).first(odd)}, but land classes "
+                'are whole numbers. For a map of rates, write { raster = "…" } under that rate.'
+            )
+        classes = classes.astype(np.int64)
+    return Landscape(raster.valid, classes, raster.georeference)
