@@ -1,0 +1,24 @@
+"""Reading maps: GeoTIFF and ESRI ASCII grids."""
+
+from pathlib import Path
+
+from abm._errors import InputError
+from abm._files.rasters.esri_ascii import is_esri_ascii, read_esri_ascii
+from abm._files.rasters.geotiff import is_tiff, read_geotiff
+from abm._files.rasters.raster import Georeference, Raster
+from abm._files.text import read_head
+
+__all__ = ["Georeference", "Raster", "read_raster"]
+
+
+def read_raster(path: Path, *, max_cells: int) -> Raster:
+    """Read a one-band map. Its content tells its format, whatever its suffix."""
+    head = read_head(path)
+    if is_tiff(head):
+        return read_geotiff(path, max_cells=max_cells)
+    if is_esri_ascii(head):
+        return read_esri_ascii(path, head, max_cells=max_cells)
+    raise InputError(
+        f"{path}: this is neither a GeoTIFF nor an ESRI ASCII grid (which begins with ncols and "
+        "nrows). Export the map from your GIS as one of those."
+    )

@@ -1,0 +1,172 @@
+"""Reading an ESRI ASCII grid.
+
+GDAL's reader takes a stray word for 0 and cannot name the line of a fault, so it is not used.
+"""
+
+import math
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from abm._errors import InputError, suggestion
+from abm._files.rasters.raster import Georeference, Raster, check_size, describe_crs, make_raster
+from abm._files.text import marked_encoding, read_text
+
+MAX_BYTES_PER_CELL = 64
+MAX_HEADER_BYTES = 100_000
+
+_KEYS = (
+    *("ncols", "nrows", "xllcorner", "yllcorner", "xllcenter", "yllcenter"),
+    *("cellsize", "dx", "dy", "nodata_value"),
+)
+_DEFAULT_NO_DATA = -9999.0
+_KEY = re.compile(r"(?!nan\b|inf)[a-z]\w*", re.IGNORECASE)
+
+
+def is_esri_ascii(head: bytes) -> bool:
+    return bool(re.search(r"^\s*n(cols|rows)\s", _head_text(head), re.IGNORECASE | re.MULTILINE))
+
+
+def read_esri_ascii(path: Path, head: bytes, *, max_cells: int) -> Raster:
+    header, last_header_line = _read_header(path, _head_text(head))
+    rows, columns = _count(path, header, "nrows"), _count(path, header, "ncols")
+    check_size(path, rows, columns, max_cells)
+    georeference = _georeference(path, header, rows)
+    text = read_text(path, max_bytes=MAX_HEADER_BYTES + MAX_BYTES_PER_CELL * rows * columns)
+    values = _read_cells(path, text, last_header_line, rows, columns)
+    no_data = header.get("nodata_value", _DEFAULT_NO_DATA)
+    # The lowest float32 is a common mark, and header and cells round it differently.
+    rounding = 1e-5 * abs(no_data) if 1e30 < abs(no_data) < math.inf else 0
+    holes = (values >= no_data - rounding) & (values <= no_data + rounding)
+    return make_raster(path, values, ~holes, georeference)
+
+
+def _head_text(head: bytes) -> str:
+    text = head.decode(marked_encoding(head) or "utf-8", errors="replace")
+    return re.sub(r"\r+\n|\r", "\n", text.replace("\ufeff", ""))
+
+
+def _lines(text: str) -> Iterator[tuple[int, list[str]]]:
+    """The number and the words of each line that is neither empty nor a comment."""
+    for number, line in enumerate(text.split("\n"), start=1):
+        # ArcGIS writes decimal commas where the system's language does.
+        words = line.replace(",", ".").replace("−", "-").split()
+        if words and not words[0].startswith("#"):
+            yield number, words
+
+
+def _read_header(path: Path, text: str) -> tuple[dict[str, float], int]:
+    header: dict[str, float] = {}
+    last_line = 0
+    for number, (word, *rest) in _lines(text):
+        key, where = word.lower(), f"{path}, line {number}"
+        if not _KEY.fullmatch(key) or (key not in _KEYS and len(rest) > 1 and header):
+            break
+        if key not in _KEYS:
+            raise InputError(f'{where}: "{word}" is not a key of a grid. {suggestion(key, _KEYS)}')
+        if key in header:
+            raise InputError(f"{where}: {key} is given twice. Keep one.")
+        value = _number(rest[0]) if len(rest) == 1 else None
+        if value is None or not (math.isfinite(value) or key == "nodata_value"):
+            raise InputError(f"{where}: {key} must be followed by one number.")
+        header[key], last_line = value, number
+    return header, last_line
+
+
+def _number(word: str) -> float | None:
+    try:
+        return float(word)
+    except ValueError:
+        return None
+
+
+def _required(path: Path, header: dict[str, float], *keys: str) -> float:
+    for key in keys:
+        if key in header:
+            return header[key]
+    raise InputError(f"{path}: the header has no {' or '.join(keys)}. Add a line for it.")
+
+
+def _count(path: Path, header: dict[str, float], key: str) -> int:
+    value = _required(path, header, key)
+    if value < 1 or not value.is_integer():
+        raise InputError(f"{path}: {key} is {value:g}. It must be a whole number, 1 or more.")
+    return int(value)
+
+
+def _georeference(path: Path, header: dict[str, float], rows: int) -> Georeference:
+    width = _required(path, header, "cellsize", "dx")
+    height = _required(path, header, "cellsize", "dy")
+    if min(width, height) <= 0:
+        raise InputError(f"{path}: the cell size is {min(width, height):g}. It must be above 0.")
+    west = _required(path, header, "xllcorner", "xllcenter")
+    south = _required(path, header, "yllcorner", "yllcenter")
+    if "xllcorner" not in header:
+        west -= width / 2
+    if "yllcorner" not in header:
+        south -= height / 2
+    return Georeference(west, south + rows * height, width, height, *_projection(path))
+
+
+def _projection(path: Path) -> tuple[str | None, str | None]:
+    beside = (path.with_suffix(".prj"), path.with_suffix(".PRJ"))
+    prj = next((candidate for candidate in beside if candidate.exists()), None)
+    if prj is None or not (wkt := read_text(prj, max_bytes=MAX_HEADER_BYTES).strip()):
+        return None, None
+    import rasterio
+    from rasterio.errors import CRSError
+
+    try:
+        with rasterio.Env():  # keeps GDAL's own complaints off the terminal
+            return describe_crs(rasterio.crs.CRS.from_wkt(wkt))
+    except CRSError:
+        raise InputError(
+            f"{prj}: this is not a projection in well-known text (WKT). "
+            "Export the map again as a GeoTIFF, or remove this file."
+        ) from None
+
+
+def _read_cells(path: Path, text: str, after: int, rows: int, columns: int) -> NDArray[np.float64]:
+    values = np.empty(rows * columns)
+    filled = 0
+    lengths: dict[int, int] = {}
+    for number, words in _lines(text):
+        if number <= after:
+            continue
+        if filled + len(words) <= values.size:
+            try:
+                values[filled : filled + len(words)] = np.array(words, dtype=np.float64)
+            except ValueError:
+                word = next(word for word in words if _number(word) is None)
+                raise InputError(
+                    f'{path}, line {number}: "{word[:40]}" is not a number. Cells are numbers '
+                    "with spaces between them, and the NODATA_value marks a hole."
+                ) from None
+        filled += len(words)
+        lengths[number] = len(words)
+    _check_shape(path, lengths, rows, columns)
+    return values.reshape(rows, columns)
+
+
+def _check_shape(path: Path, lengths: dict[int, int], rows: int, columns: int) -> None:
+    """Rows may be wrapped over lines, but a line per row must fit the header."""
+    if len(lengths) == columns != rows > 1 and set(lengths.values()) == {rows}:
+        raise InputError(
+            f"{path}: the cells fill {columns} rows of {rows}, but the header says {rows} rows "
+            f"of {columns}. Swap nrows and ncols."
+        )
+    if len(lengths) == rows:
+        for number, length in lengths.items():
+            if length != columns:
+                raise InputError(
+                    f"{path}, line {number}: this row has {length} cells, but ncols is {columns}."
+                    " Mend the row or the header."
+                )
+    if (cells := sum(lengths.values())) != rows * columns:
+        raise InputError(
+            f"{path}: there are {cells:,} cells, but the header says {rows} rows of {columns}. "
+            "Mend the header, or copy the file again if it was cut short."
+        )

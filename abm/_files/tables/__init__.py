@@ -1,0 +1,39 @@
+"""The one reader of tables: CSV, TSV, text in columns, and Excel workbooks."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from abm._files.tables.delimited import read_delimited
+from abm._files.tables.header import Heading
+from abm._files.tables.layout import lay_out
+from abm._files.tables.limits import MAX_TABLE_BYTES
+from abm._files.tables.options import TableOptions
+from abm._files.tables.table import Table
+from abm._files.tables.workbook import is_workbook, read_workbook
+from abm._files.text import decode, read_bytes
+
+__all__ = ["Table", "TableOptions", "read_table"]
+
+
+def read_table(
+    path: Path,
+    options: TableOptions | None = None,
+    *,
+    expect: Sequence[str] = (),
+    default_columns: Sequence[str] = (),
+) -> Table:
+    """Read a table as people save it. Its content tells its format, whatever its suffix.
+
+    `expect` has names that the header may hold. They tell it from title lines, and the right
+    sheet from the others, and need not all be there. With `default_columns` the header is
+    optional, and those are the names of a table without one.
+    """
+    options = options or TableOptions()
+    heading = Heading((*expect, *default_columns), tuple(default_columns), options.header_row)
+    content = read_bytes(path, max_bytes=MAX_TABLE_BYTES)
+    if is_workbook(content):
+        grid = read_workbook(path, content, options.sheet, heading)
+    else:
+        text = decode(content, path, encoding=options.encoding)
+        grid = read_delimited(path, text, options, heading)
+    return lay_out(grid, heading, options)
