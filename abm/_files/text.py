@@ -16,6 +16,9 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_STRAY_BYTE = re.compile(r"[\udc80-\udcff]")
+# No Western language has four accented letters in a row; Cyrillic and Chinese code pages do.
+_OTHER_SCRIPT = re.compile(rb"(?!(.)\1\1)[\x80-\x9f\xa1-\xff]{4}")
 _HEAD_BYTES = 8192
 
 
@@ -50,8 +53,10 @@ def decode(content: bytes, path: Path, *, encoding: str | None = None) -> str:
             f'{path}: there is no encoding "{encoding}". Try utf-8, cp1252, cp850 or mac-roman.'
         ) from None
     except UnicodeError:
-        expected = f"text in {encoding}" if encoding else "a text file, or is damaged"
-        raise InputError(f"{path}: this is not {expected}. Save it as UTF-8 text.") from None
+        raise InputError(
+            f"{path}: this is not a text file in {encoding or 'Unicode or Windows-1252'}, or it is "
+            "damaged. Save it as UTF-8 or, for a table, give its encoding (--encoding cp1251)."
+        ) from None
     # Old programs pad a file with zeros or end it with Ctrl-Z; joined files keep inner marks.
     text = text.rstrip("\x00\x1a").replace("\ufeff", "")
     if _CONTROL_CHARACTER.search(text):
@@ -77,7 +82,18 @@ def _decode(content: bytes, encoding: str | None) -> str:
     try:
         return content.decode("utf-8")
     except UnicodeDecodeError:
-        return content.decode("cp1252")
+        return _decode_legacy(content)
+
+
+def _decode_legacy(content: bytes) -> str:
+    """Windows-1252, or UTF-8 into which a little Windows-1252 was pasted."""
+    text = content.decode("utf-8", errors="surrogateescape")
+    strays = len(_STRAY_BYTE.findall(text))
+    if len(text) - len(text.encode("ascii", errors="ignore")) >= 3 * strays:
+        return _STRAY_BYTE.sub(lambda stray: bytes([ord(stray[0]) - 0xDC00]).decode("cp1252"), text)
+    if _OTHER_SCRIPT.search(content):
+        raise UnicodeError
+    return content.decode("cp1252")
 
 
 def _size(path: Path) -> int:

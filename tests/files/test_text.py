@@ -19,11 +19,16 @@ def test_text_is_the_same_however_it_was_saved(tmp_path, encoding, ending):
     assert read_text(path, max_bytes=1000) == TEXT
 
 
+def test_a_stray_byte_does_not_garble_the_rest(tmp_path):
+    (tmp_path / "mixed").write_bytes(TEXT.encode() + "é".encode("cp1252"))
+    assert read_text(tmp_path / "mixed", max_bytes=1000) == TEXT + "é"
+
+
 def test_another_code_page_can_be_named(tmp_path):
     path = tmp_path / "mac.txt"
     path.write_bytes(TEXT.encode("mac-roman"))
     assert read_text(path, max_bytes=1000, encoding="mac-roman") == TEXT
-    with pytest.raises(InputError, match="not text in utf-8"):
+    with pytest.raises(InputError, match="not a text file in utf-8"):
         read_text(path, max_bytes=1000, encoding="utf-8")
     with pytest.raises(InputError, match='no encoding "klingon"'):
         read_text(path, max_bytes=1000, encoding="klingon")
@@ -34,6 +39,7 @@ def test_another_code_page_can_be_named(tmp_path):
     [
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a text file"),
         (TEXT.encode("utf-16")[:-1], "damaged"),
+        ("Поле 1".encode("cp1251"), "give its encoding"),
         (b"x" * 1001, "1,001 bytes, and the limit .* 1,000 bytes"),
     ],
 )

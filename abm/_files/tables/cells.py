@@ -13,7 +13,7 @@ _MISSING = frozenset(
 )
 _NUMBER_OR_DATE = re.compile(r"[-+−]?[.,]?\d[\d.,/:'T+-]*([eE][-+]?\d+)?\s?%?|[-\d/]+ [\d:.]+")
 _COMMENT = re.compile(r'[ \t]*"?(#(?!N/[AD]|[A-Z/0]+[!?])|//)')
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060"))
+_INVISIBLE = str.maketrans("\u00a0\u2009\u202f", "   ", "\u200b\u200e\u200f\u2060")
 
 
 class StoredNumber(str):

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from abm._files.tables.cells import StoredNumber
 from abm._files.tables.options import DecimalMark
 
-_GAPS = " '’\u00a0\u2009\u202f"
+_GAPS = " '’"
 
 
 def _numeral(mark: str, thousands: str) -> re.Pattern[str]:
