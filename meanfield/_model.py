@@ -1,0 +1,180 @@
+"""Species and controls in one patch: what generations and continuous time have in common."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Mapping
+from functools import cached_property, partial
+from itertools import accumulate, pairwise
+from math import lcm
+from typing import ClassVar, Self, TypeAlias
+
+import numpy as np
+
+from meanfield._control import Control
+from meanfield._patch import Patch
+from meanfield._resistance import ResistantBrood
+from meanfield._species import Host, Parasitoid
+from meanfield._stages import Stage
+from meanfield._system import Start, System
+from meanfield._values import Array, Value, always, arrays_in
+
+Part: TypeAlias = Host | Parasitoid | Control
+Process: TypeAlias = Callable[[Patch, int], None]
+"""Changes a patch, on a given step."""
+
+
+class Model(System):
+    """Hosts, parasitoids and controls. Any rate may be an array: the model then stands for many.
+
+    A *state* holds the model's variables along its first axis. They are the species' densities,
+    except that a resistant host has two variables, and a blowfly one more for each day of delay.
+    """
+
+    timings: ClassVar[tuple[str, ...]]
+    step_length: Value = 1.0
+
+    def __init__(self, *parts: Part) -> None:
+        self.hosts = tuple(part for part in parts if isinstance(part, Host))
+        self.parasitoids = tuple(part for part in parts if isinstance(part, Parasitoid))
+        self.controls = tuple(part for part in parts if isinstance(part, Control))
+        self.species = tuple(part.name for part in self._populations)
+        self._check(parts)
+        sizes = (sum(host.brood.lineages(host)) for host in self.hosts)
+        self._rows = [slice(*ends) for ends in pairwise(accumulate(sizes, initial=0))]
+        self._schedule = self._processes() | {Stage.CENSUS: self._census}
+        for stage in Stage:
+            if controls := [control for control in self.controls if control.timing == stage]:
+                self._schedule[stage] = partial(self._treat, controls)
+        self._in_order = [self._schedule[stage] for stage in Stage if stage in self._schedule]
+
+    @abstractmethod
+    def _processes(self) -> dict[Stage, Process]:
+        """The biology, by the stage in which it happens."""
+
+    def with_parts(self, *parts: Part) -> Self:
+        """A model of the same kind, made of other parts."""
+        return type(self)(*parts)
+
+    def uncontrolled(self) -> Self:
+        """The same species, left to themselves."""
+        return self.with_parts(*self._populations)
+
+    # Stepping
+
+    def step(self, state: Array, step: int = 0) -> Array:
+        """The state at the census after `step`."""
+        return self.stepped(state, step).state()
+
+    def stepped(self, state: Array, step: int = 0) -> Patch:
+        """The patch at the census after `step`, with the pulses that it met."""
+        patch = self.patch(state)
+        for process in self._in_order:
+            process(patch, step)
+        return patch
+
+    def advance(self, patch: Patch, stage: Stage, step: int = 0) -> None:
+        """Take a patch through one stage of `step`."""
+        if process := self._schedule.get(stage):
+            process(patch, step)
+
+    def _treat(self, controls: list[Control], patch: Patch, step: int) -> None:
+        for control in controls:
+            if control.due(step):
+                control.act(patch, self.hosts, control.triggered(patch))
+
+    def _census(self, patch: Patch, step: int) -> None:
+        for host in self.hosts:
+            brood = patch.hosts[host.name]
+            brood.healthy = _viable(brood.healthy, host.extinct_below)
+        for enemy in self.parasitoids:
+            adults = patch.parasitoids[enemy.name]
+            patch.parasitoids[enemy.name] = _viable(adults, enemy.extinct_below)
+
+    # States
+
+    def start(self, densities: Start) -> Array:
+        """The state in which each species has the given density."""
+        if isinstance(densities, Mapping) and set(densities) == set(self.species):
+            densities = [densities[name] for name in self.species]
+        if isinstance(densities, Mapping) or len(densities) != len(self.species):
+            raise ValueError(f"the start needs one density for each of: {', '.join(self.species)}")
+        given = [np.asarray(density, dtype=float) for density in densities]
+        if not all((density >= 0).all() for density in given):
+            raise ValueError("a starting density must be 0 or more")
+        hosts = zip(self.hosts, given, strict=False)
+        rows = [row for host, density in hosts for row in host.brood.start(host, density)]
+        rows += given[len(self.hosts) :]
+        return np.array(np.broadcast_arrays(*rows, np.empty(self.shape))[:-1])
+
+    def patch(self, state: Array) -> Patch:
+        """A patch at the start of a step."""
+        hosts = zip(self.hosts, self._rows, strict=True)
+        first = self._rows[-1].stop
+        return Patch(
+            {host.name: host.brood(state[rows]) for host, rows in hosts},
+            {enemy.name: state[row] for row, enemy in enumerate(self.parasitoids, first)},
+        )
+
+    def densities(self, state: Array) -> Array:
+        """The density of each species, along the first axis."""
+        return np.array(self.patch(state).densities())
+
+    def resistance(self, state: Array) -> dict[str, Value]:
+        """The frequency of the R allele in each host that has one."""
+        broods = self.patch(state).hosts.items()
+        return {name: b.frequency for name, b in broods if isinstance(b, ResistantBrood)}
+
+    @property
+    def lineages(self) -> list[int]:
+        """The sizes of the groups of variables that can die out apart from each other."""
+        sizes = [size for host in self.hosts for size in host.brood.lineages(host)]
+        return sizes + [1] * len(self.parasitoids)
+
+    @cached_property
+    def shape(self) -> tuple[int, ...]:
+        """The shape to which its rates broadcast."""
+        parts = (*self._populations, *self.controls, self.step_length)
+        return np.broadcast_shapes(*(rate.shape for part in parts for rate in arrays_in(part)))
+
+    # The calendar
+
+    def at(self, step: int) -> Self:
+        return self
+
+    @cached_property
+    def onset(self) -> int:
+        return max((c.start if c.last is None else c.last + 1 for c in self.controls), default=0)
+
+    @cached_property
+    def period(self) -> int:
+        return lcm(*(control.every for control in self.controls if control.last is None))
+
+    @property
+    def _populations(self) -> tuple[Host | Parasitoid, ...]:
+        return (*self.hosts, *self.parasitoids)
+
+    def _check(self, parts: tuple[Part, ...]) -> None:
+        if not self.hosts or len(self.species) + len(self.controls) < len(parts):
+            raise ValueError("a model is made of one Host or more, and any Parasitoid or Control")
+        if len(set(self.species)) < len(self.species):
+            raise ValueError(f"each species needs a name of its own, not {self.species}")
+        hosts, enemies = self.species[: len(self.hosts)], self.species[len(self.hosts) :]
+        for control in self.controls:
+            if control.timing not in self.timings:
+                choices = ", ".join(self.timings)
+                raise ValueError(f'timing "{control.timing}" is not one of: {choices}')
+            watched = {control.watch: None} if control.watch else None
+            _known(hosts, watched, control.host_survival, control.parasitized_survival)
+            _known(hosts, control.sterile, control.competitiveness)
+            _known(enemies, control.parasitoid_survival, control.release)
+        for enemy in self.parasitoids:
+            _known(hosts, enemy.conversion, *vars(enemy.attack).values())
+
+
+def _known(species: tuple[str, ...], *values: object) -> None:
+    for name in (name for value in values if isinstance(value, Mapping) for name in value):
+        if name not in species:
+            raise ValueError(f'"{name}" is not one of: {", ".join(species)}')
+
+
+def _viable(density: Value, least: Value) -> Value:
+    return density if always(least, 0) else np.where(density < least, 0.0, density)
