@@ -80,6 +80,20 @@ class Settings(Section):
         """The names of the hosts, then of the parasitoids."""
         return (*self.hosts, *self.parasitoids)
 
+    @property
+    def injury_level(self) -> Value | None:
+        """The injury level as given, or else Pedigo's, where one control kills hosts and its
+        cost, its kill, the crop's value and the loss per host are plain numbers."""
+        if self.economics is None or self.economics.injury_level is not None:
+            return self.economics and self.economics.injury_level
+        sprays = [control for control in self.controls.values() if control.host_survival != 1]
+        if len(sprays) != 1:
+            return None
+        match sprays[0].cost, sprays[0].host_survival, self.economics.crop_value, self.economics.loss_per_host:
+            case float(cost), float(survival), float(value), float(loss) if cost and value * loss * (1 - survival):
+                return cost / (value * loss * (1 - survival))
+        return None
+
     def faults(self, scenario: "Settings") -> Iterator[Fault]:
         if self.given("hosts") and not self.hosts:
             yield "hosts", "needs at least one host, such as [hosts.borer]."

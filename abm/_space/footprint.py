@@ -11,8 +11,8 @@ def bytes_per_patch(scenario: Settings) -> int:
     genotypes = 2 * sum(host.resistance is not None for host in scenario.hosts.values())
     # Each population has its densities, and a second map to disperse into.
     populations = 2 * (len(scenario.species) + genotypes)
-    # A value that varies in space is held as read, and again as the kernels want it.
+    # A value that varies in space is held as read, as laid out for the kernels, and as derived.
     spatial = AtPatches | ByClass | FromRaster | Distribution
-    values = 2 * sum(isinstance(section, spatial) for _, section in walk(scenario))
+    values = 3 * sum(isinstance(section, spatial) for _, section in walk(scenario))
     # Two more maps pass through as one is recorded, and masks take a byte each.
     return _FLOAT * (populations + values + 2) + 4 + len(scenario.controls)

@@ -1,0 +1,102 @@
+"""Keeping compiled code between runs, safely.
+
+numba's own cache fails in a read-only install, misses changes to the helpers that a kernel
+inlines, and can be corrupted by processes that fill it at once. So it is pointed at a folder
+named after the source, and used under a lock.
+"""
+
+import atexit
+import hashlib
+import inspect
+import logging
+import os
+import shutil
+import sys
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+from filelock import FileLock
+from platformdirs import user_cache_path
+
+T = TypeVar("T")
+
+_log = logging.getLogger("cotesia")
+
+
+def is_cached(function: Callable[..., Any]) -> bool:
+    return (_folder(function) / "done").exists()
+
+
+def cached(function: Callable[..., Any], compile_it: Callable[[], T]) -> T:
+    """Run `compile_it`, which compiles `function` with `cache=True`, against our own cache."""
+    folder = _folder(function)
+    with _lock():
+        if not is_cached(function):
+            _announce()
+        before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            try:
+                compiled = compile_it()
+            except Exception:
+                # A damaged entry can fail in any way. A fault in the code will only fail again.
+                shutil.rmtree(folder, ignore_errors=True)
+                compiled = compile_it()
+        finally:
+            numba.config.CACHE_DIR = before
+        (folder / "done").touch()
+    return compiled
+
+
+@cache
+def _announce() -> None:
+    _log.warning("Compiling the kernels. This happens once, and takes less than a minute.")
+
+
+@cache
+def _lock() -> FileLock:
+    return FileLock(_root() / "lock")
+
+
+@cache
+def _root() -> Path:
+    root = Path(os.environ.get("COTESIA_CACHE") or user_cache_path("cotesia"))
+    try:
+        root.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=root).close()
+    except OSError:
+        _log.warning("%s is not writable, so every run compiles anew. Set COTESIA_CACHE to a folder that is.", root)
+        root = Path(tempfile.mkdtemp(prefix="cotesia-"))
+        atexit.register(shutil.rmtree, root, ignore_errors=True)
+    return root
+
+
+def _folder(function: Callable[..., Any]) -> Path:
+    return _root() / _fingerprint(function.__module__) / function.__name__
+
+
+@cache
+def _fingerprint(module: str) -> str:
+    """A digest of a module, of this package, and of every module that it inlines code from."""
+    files = {*Path(__file__).parent.glob("*.py"), *map(Path, _sources(module, set()))}
+    digest = hashlib.sha256(f"{sys.version} {numba.__version__} {module}".encode())
+    for file in sorted(files):
+        digest.update(_stamp(file))
+    return digest.hexdigest()[:16]
+
+
+@cache
+def _stamp(file: Path) -> bytes:
+    return str(file).encode() + file.read_bytes()
+
+
+def _sources(module: str, seen: set[str]) -> list[str]:
+    seen.add(module)
+    files = [inspect.getfile(sys.modules[module])]
+    for item in list(vars(sys.modules[module]).values()):
+        if numba.extending.is_jitted(item) and item.py_func.__module__ not in seen:
+            files += _sources(item.py_func.__module__, seen)
+    return files

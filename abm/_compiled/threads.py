@@ -1,0 +1,31 @@
+"""Plain threads, which numba's own would not be: those die in a forked child, and stall when
+another process holds a core."""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+
+MAX_THREADS = 256
+
+
+def usable_cores() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return cores or 1
+
+
+def share(work: Callable[[int], object], threads: int) -> None:
+    """Call `work` with each thread's number. It must do all the work if the others never start."""
+    helpers = [_pool(os.getpid()).submit(work, thread) for thread in range(1, threads)]
+    try:
+        work(0)
+    finally:
+        for helper in helpers:
+            if not helper.cancel():
+                helper.result()
+
+
+@cache
+def _pool(process: int) -> ThreadPoolExecutor:
+    """One for each process, since a forked child has none of its parent's threads."""
+    return ThreadPoolExecutor(MAX_THREADS, thread_name_prefix="cotesia")

@@ -1,0 +1,58 @@
+"""The maps of density that a model lends to its user."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from abm._arrays import Floats
+from abm._engines.base import Engine
+from abm._errors import InputError, suggestion
+from abm._limits import UNBOUNDED
+
+
+class Densities(Mapping[str, Floats]):
+    """Each species' density now, as a (row, column) array with NaN where there is no patch.
+
+    An array is a copy, and so stays as it is when the model moves on. What is written to it
+    before then, or assigned in its place, takes effect.
+    """
+
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+        self._lent: dict[str, tuple[Floats, Floats]] = {}
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._engine.plan.scenario.species)
+
+    def __len__(self) -> int:
+        return len(self._engine.plan.scenario.species)
+
+    def __getitem__(self, species: str) -> Floats:
+        if species not in self._lent:
+            if species not in self._engine.plan.scenario.species:
+                raise KeyError(f'There is no species "{species}". {suggestion(str(species), self)}')
+            copy = np.where(self._engine.plan.landscape.patches, self._engine.density(species), np.nan)
+            self._lent[species] = copy, copy.copy()
+        return self._lent[species][0]
+
+    def __setitem__(self, species: str, density: ArrayLike) -> None:
+        self[species][...] = density
+        self._take_back(species)
+
+    def _settle(self) -> None:
+        """Hand the engine whatever was changed, before it moves on."""
+        for species in list(self._lent):
+            self._take_back(species)
+
+    def _take_back(self, species: str) -> None:
+        density, as_lent = self._lent.pop(species)
+        if np.array_equal(density, as_lent, equal_nan=True):
+            return
+        landscape = self._engine.plan.landscape
+        if (wrong := landscape.patches & ~((density >= 0) & (density <= UNBOUNDED))).any():
+            raise InputError(
+                f"The density of {species} must be from 0 to {UNBOUNDED:g}, "
+                f"not {density[wrong][0]:g} at {landscape.first(wrong)}."
+            )
+        self._engine.set_density(species, np.where(landscape.patches, density, 0.0))

@@ -1,0 +1,1 @@
+"""The engines, each of which steps a plan at its own resolution."""
