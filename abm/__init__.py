@@ -1,1 +1,15 @@
 """Scenarios, the Mesa model that steps them, and their results."""
+
+from typing import TYPE_CHECKING
+
+from abm._lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from abm._errors import InputError, SimulationError
+    from abm._model import IPMModel
+    from abm._scenario.presets import presets
+    from abm._scenario.scenario import Scenario
+
+__all__ = ["IPMModel", "InputError", "Scenario", "SimulationError", "presets"]
+
+__getattr__, __dir__ = lazy_exports(__name__)

@@ -32,7 +32,9 @@ class Densities(Mapping[str, Floats]):
         if species not in self._lent:
             if species not in self._engine.plan.scenario.species:
                 raise KeyError(f'There is no species "{species}". {suggestion(str(species), self)}')
-            copy = np.where(self._engine.plan.landscape.patches, self._engine.density(species), np.nan)
+            copy = np.where(
+                self._engine.plan.landscape.patches, self._engine.density(species), np.nan
+            )
             self._lent[species] = copy, copy.copy()
         return self._lent[species][0]
 

@@ -30,7 +30,9 @@ def require_memory(size: float, purpose: str, mend: str) -> None:
 
 def require_disk(size: float, folder: Path, purpose: str, mend: str) -> None:
     """Refuse to write `size` bytes that `folder`, which need not exist yet, has no room for."""
-    existing = next(path for path in (folder.absolute(), *folder.absolute().parents) if path.exists())
+    existing = next(
+        path for path in (folder.absolute(), *folder.absolute().parents) if path.exists()
+    )
     _require(size, shutil.disk_usage(existing).free, f"{purpose} need about {{}} of disk", mend)
 
 

@@ -58,7 +58,9 @@ class IPMModel(mesa.Model):  # type: ignore[misc]
         self._hooks: dict[Stage, list[Hook]] = {}
         self._engine = engine_for(scenario)(Plan(scenario, self._streams), self)
         self.density = Densities(self._engine)
-        self._keep(census_from(stacked([count_insects(self._engine, 0, charge=False)]), self._engine.plan))
+        self._keep(
+            census_from(stacked([count_insects(self._engine, 0, charge=False)]), self._engine.plan)
+        )
 
     @property
     def seed(self) -> int:
@@ -104,7 +106,9 @@ class IPMModel(mesa.Model):  # type: ignore[misc]
     def update(self, scenario: Scenario) -> None:
         """Go on with the same insects under new rates, controls or prices."""
         if keys := needing_restart(self.settings, scenario):
-            raise InputError(*(f"{key}: cannot change during a run. Start a new one." for key in keys))
+            raise InputError(
+                *(f"{key}: cannot change during a run. Start a new one." for key in keys)
+            )
         self._engine.replan(Plan(scenario, self._streams))
         self.settings = scenario
         self._keep(self._latest)
@@ -112,10 +116,14 @@ class IPMModel(mesa.Model):  # type: ignore[misc]
     def _advance(self, count: int) -> Census:
         """Take up to `count` steps in one call to the engine."""
         if self.status == "unbounded":
-            raise SimulationError(f"A density passed {UNBOUNDED:g} at step {self.generation}, where the run ends.")
+            raise SimulationError(
+                f"A density passed {UNBOUNDED:g} at step {self.generation}, where the run ends."
+            )
         self.density._settle()
         pauses = {stage: partial(self._pause, stage) for stage in self._hooks}
-        census = census_from(self._engine.advance(self.generation, count, pauses), self._engine.plan)
+        census = census_from(
+            self._engine.advance(self.generation, count, pauses), self._engine.plan
+        )
         self.generation += len(census[Total.DENSEST])
         self._keep(census)
         return census

@@ -12,7 +12,7 @@ from abm._parameters.streams import Streams
 from abm._schema.controls import Control
 from abm._schema.declaration import Address, Section, declarations, dotted
 from abm._schema.forms import BySpecies
-from abm._schema.settings import Economics, Settings
+from abm._schema.settings import Settings
 from abm._space.landscape import lattice, load_landscape
 
 S = TypeVar("S", bound=Section)
@@ -119,10 +119,20 @@ class Plan:
         self.draws = draws = Draws(scenario, streams)
         self.landscape = lattice((1, 1)) if draws.well_mixed else draws.landscape
         # Species go by name, so that their order in the file cannot change a sum's last bit.
-        self.hosts = [Part(host, ("hosts", name), draws) for name, host in sorted(scenario.hosts.items())]
-        self.parasitoids = [Part(parasitoid, ("parasitoids", name), draws) for name, parasitoid in sorted(scenario.parasitoids.items())]
-        self.controls = [ControlPart(control, ("controls", name), draws) for name, control in scenario.controls.items()]
-        self.economics: Part[Economics] | None = scenario.economics and Part(scenario.economics, ("economics",), draws)
+        self.hosts = [
+            Part(host, ("hosts", name), draws) for name, host in sorted(scenario.hosts.items())
+        ]
+        self.parasitoids = [
+            Part(parasitoid, ("parasitoids", name), draws)
+            for name, parasitoid in sorted(scenario.parasitoids.items())
+        ]
+        self.controls = [
+            ControlPart(control, ("controls", name), draws)
+            for name, control in scenario.controls.items()
+        ]
+        self.economics = (
+            Part(scenario.economics, ("economics",), draws) if scenario.economics else None
+        )
 
     def controls_at(self, moment: str) -> list[ControlPart]:
         """The controls with this timing, in file order."""
@@ -134,5 +144,14 @@ class Plan:
         if self.economics is None or level is None:
             return []
         if isinstance(level, BySpecies):
-            return [(host, self.economics.parameter("injury_level", host)) for host in level.by_species]
-        return [(None, Parameter(level) if isinstance(level, float) else self.economics.parameter("injury_level"))]
+            return [
+                (host, self.economics.parameter("injury_level", host)) for host in level.by_species
+            ]
+        return [
+            (
+                None,
+                Parameter(level)
+                if isinstance(level, float)
+                else self.economics.parameter("injury_level"),
+            )
+        ]

@@ -90,8 +90,8 @@ def fill_from_tally(block: Block, row: Row, tally: Row, blocks: Words) -> None:
 
 
 @operation
-def record_sum(block: Block, record: Row, tally: Row, blocks: Words) -> None:
-    record[block.turn] += _sum_in_order(tally, blocks[0])
+def record_sum(block: Block, record: Row, tally: Row, blocks: Words, times: Row) -> None:
+    record[block.turn] += times[0] * _sum_in_order(tally, blocks[0])
 
 
 @operation

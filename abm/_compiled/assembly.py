@@ -35,7 +35,10 @@ class Assembly:
         self._places = {slot: place for place, slot in enumerate(uses, start=1)}
         self.addresses = np.zeros(len(uses) + 1, dtype=np.int64)
         self._arrays = {address_of(_array(slot)): _array(slot) for slot in uses}
-        self.addresses[:] = [address_of(self.addresses), *(address_of(_array(slot)) for slot in uses)]
+        self.addresses[:] = [
+            address_of(self.addresses),
+            *(address_of(_array(slot)) for slot in uses),
+        ]
 
         words: list[int] = []
         self.spans: dict[int, tuple[int, int]] = {}
@@ -59,7 +62,9 @@ class Assembly:
             words += [operation.address, len(operands)]
             for operand, kind in zip(operands, operation.items, strict=True):
                 # A pointer of the wrong width would read past the end of its array.
-                assert isinstance(operand, Handle) or _array(_slot(operand)).dtype == kind.name, operation.function
+                assert isinstance(operand, Handle) or _array(_slot(operand)).dtype == kind.name, (
+                    operation.function
+                )
                 words += self._located(operand)
         return words
 

@@ -68,7 +68,11 @@ def _root() -> Path:
         root.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=root).close()
     except OSError:
-        _log.warning("%s is not writable, so every run compiles anew. Set COTESIA_CACHE to a folder that is.", root)
+        _log.warning(
+            "%s is not writable, so every run compiles anew. Set COTESIA_CACHE to a folder that "
+            "is.",
+            root,
+        )
         root = Path(tempfile.mkdtemp(prefix="cotesia-"))
         atexit.register(shutil.rmtree, root, ignore_errors=True)
     return root

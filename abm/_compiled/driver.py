@@ -21,7 +21,9 @@ FRAME = 128  # the fields of a block, and room for the operands of any operation
 
 
 @inline
-def _run_block(code: Integers, start: int, addresses: Integers, frame: Integers, block: int, thread: int) -> None:
+def _run_block(
+    code: Integers, start: int, addresses: Integers, frame: Integers, block: int, thread: int
+) -> None:
     at, end = start + 2, code[start + 1]
     while at < end:
         function, operands = code[at], code[at + 1]
@@ -40,13 +42,32 @@ def _run_block(code: Integers, start: int, addresses: Integers, frame: Integers,
 
 
 @inline
-def _run_blocks(code: Integers, start: int, addresses: Integers, frame: Integers, cells: int, first: int, last: int, thread: int) -> None:
+def _run_blocks(
+    code: Integers,
+    start: int,
+    addresses: Integers,
+    frame: Integers,
+    cells: int,
+    first: int,
+    last: int,
+    thread: int,
+) -> None:
     for block in range(first, last):
         frame[0], frame[1] = min(BLOCK, cells - block * BLOCK), block * BLOCK
         _run_block(code, start, addresses, frame, block, thread)
 
 
-def run_steps(code: Integers, start: int, end: int, addresses: Integers, alarms: Integers, cells: int, step: int, turn: int, count: int) -> int:
+def run_steps(
+    code: Integers,
+    start: int,
+    end: int,
+    addresses: Integers,
+    alarms: Integers,
+    cells: int,
+    step: int,
+    turn: int,
+    count: int,
+) -> int:
     """Run the passes from `start` to `end` on this thread, `count` times or until an alarm."""
     mode = swap_float_mode(FLUSH_SUBNORMALS)
     frame = np.empty(FRAME, dtype=np.int64)
@@ -65,7 +86,17 @@ def run_steps(code: Integers, start: int, end: int, addresses: Integers, alarms:
     return done
 
 
-def run_bands(code: Integers, start: int, addresses: Integers, claimed: Integers, cells: int, step: int, turn: int, band: int, thread: int) -> int:
+def run_bands(
+    code: Integers,
+    start: int,
+    addresses: Integers,
+    claimed: Integers,
+    cells: int,
+    step: int,
+    turn: int,
+    band: int,
+    thread: int,
+) -> int:
     """Run one pass on bands of blocks, until other threads have claimed the rest."""
     mode = swap_float_mode(FLUSH_SUBNORMALS)
     frame = np.empty(FRAME, dtype=np.int64)
@@ -82,6 +113,10 @@ def run_bands(code: Integers, start: int, addresses: Integers, claimed: Integers
 @cache
 def compiled(function: Callable[..., int]) -> Callable[..., int]:
     words = numba.int64[::1]
-    kinds = [numba.int64 if kind is int else words for name, kind in function.__annotations__.items() if name != "return"]
+    kinds = [
+        numba.int64 if kind is int else words
+        for name, kind in function.__annotations__.items()
+        if name != "return"
+    ]
     compiler: Any = numba.njit(numba.int64(*kinds), nogil=True, cache=True, error_model="numpy")
     return cached(function, lambda: compiler(function))  # type: ignore[no-any-return]

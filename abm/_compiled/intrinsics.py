@@ -37,29 +37,47 @@ def _instruction(signature: Any, emit: Callable[..., Any]) -> Any:
     return intrinsic(typers[len(signature.args)])
 
 
-def _call(builder: Any, name: str, result: Any, *arguments: Any, flags: tuple[str, ...] = ()) -> Any:
+def _call(
+    builder: Any, name: str, result: Any, *arguments: Any, flags: tuple[str, ...] = ()
+) -> Any:
     kind = ir.FunctionType(result, [argument.type for argument in arguments])
-    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments, fastmath=flags)
+    return builder.call(
+        cgutils.get_or_insert_function(builder.module, kind, name), arguments, fastmath=flags
+    )
 
 
 def _fused(builder: Any, a: Any, b: Any, c: Any) -> Any:
     return _call(builder, "llvm.fmuladd.f64", _DOUBLE, a, b, c)
 
 
-multiply_add: Callable[[float, float, float], float] = _instruction(_REAL(_REAL, _REAL, _REAL), _fused)
+multiply_add: Callable[[float, float, float], float] = _instruction(
+    _REAL(_REAL, _REAL, _REAL), _fused
+)
 """a·b + c, rounded once where the processor can."""
 
-to_bits: Callable[[float], int] = _instruction(_WHOLE(_REAL), lambda builder, x: builder.bitcast(x, _WORD))
-from_bits: Callable[[int], float] = _instruction(_REAL(_WHOLE), lambda builder, x: builder.bitcast(x, _DOUBLE))
+to_bits: Callable[[float], int] = _instruction(
+    _WHOLE(_REAL), lambda builder, x: builder.bitcast(x, _WORD)
+)
+from_bits: Callable[[int], float] = _instruction(
+    _REAL(_WHOLE), lambda builder, x: builder.bitcast(x, _DOUBLE)
+)
 
-shift_right: Callable[[int, int], int] = _instruction(_WHOLE(_WHOLE, _WHOLE), lambda builder, x, by: builder.lshr(x, by))
+shift_right: Callable[[int, int], int] = _instruction(
+    _WHOLE(_WHOLE, _WHOLE), lambda builder, x, by: builder.lshr(x, by)
+)
 """Shift zeros in from the left, whatever the sign."""
 
 # numba's own integer arithmetic lets the compiler assume that it never overflows.
-wrapping_add: Callable[[int, int], int] = _instruction(_WHOLE(_WHOLE, _WHOLE), lambda builder, a, b: builder.add(a, b))
-wrapping_multiply: Callable[[int, int], int] = _instruction(_WHOLE(_WHOLE, _WHOLE), lambda builder, a, b: builder.mul(a, b))
+wrapping_add: Callable[[int, int], int] = _instruction(
+    _WHOLE(_WHOLE, _WHOLE), lambda builder, a, b: builder.add(a, b)
+)
+wrapping_multiply: Callable[[int, int], int] = _instruction(
+    _WHOLE(_WHOLE, _WHOLE), lambda builder, a, b: builder.mul(a, b)
+)
 
-accumulate: Callable[[float, float], float] = _instruction(_REAL(_REAL, _REAL), lambda builder, total, x: builder.fadd(total, x, flags=("reassoc",)))
+accumulate: Callable[[float, float], float] = _instruction(
+    _REAL(_REAL, _REAL), lambda builder, total, x: builder.fadd(total, x, flags=("reassoc",))
+)
 """Add to a running total, in whichever fixed order lets the loop be vectorized."""
 
 greatest: Callable[[float, float], float] = _instruction(
@@ -76,7 +94,10 @@ def polynomial(_: Any, x: Any, coefficients: Any) -> Any:
     def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
         power, terms = arguments[0], cgutils.unpack_tuple(builder, arguments[1])
         while len(terms) > 1:
-            pairs = [_fused(builder, high, power, low) for low, high in zip(terms[::2], terms[1::2], strict=False)]
+            pairs = [
+                _fused(builder, high, power, low)
+                for low, high in zip(terms[::2], terms[1::2], strict=False)
+            ]
             terms = pairs + terms[2 * len(pairs) :]
             power = builder.fmul(power, power)
         return terms[0]
@@ -94,7 +115,9 @@ call_at: Callable[[int, int], None] = _instruction(
 
 claim_next: Callable[[int], int] = _instruction(
     _WHOLE(_WHOLE),
-    lambda builder, counter: builder.atomic_rmw("add", builder.inttoptr(counter, _WORD.as_pointer()), _WORD(1), "monotonic"),
+    lambda builder, counter: builder.atomic_rmw(
+        "add", builder.inttoptr(counter, _WORD.as_pointer()), _WORD(1), "monotonic"
+    ),
 )
 """Raise the counter at an address, which other threads raise too, and return what it held."""
 

@@ -46,7 +46,9 @@ class Layout:
     def blocks(self) -> int:
         return -(-self.size // BLOCK)
 
-    def flat(self, values: ArrayLike | None = None, dtype: DTypeLike = np.float64, *, border: float = 0) -> NDArray[Any]:
+    def flat(
+        self, values: ArrayLike | None = None, dtype: DTypeLike = np.float64, *, border: float = 0
+    ) -> NDArray[Any]:
         """A new flat array, margins included, that holds the map `values`."""
         flat = aligned_zeros(self.size + 2 * self.margin, dtype)
         if border:

@@ -25,7 +25,9 @@ class Machine:
         cells_per_thread: The least work that repays waking a thread.
     """
 
-    def __init__(self, program: Program, threads: int | None, *, cells_per_thread: int = 32_768) -> None:
+    def __init__(
+        self, program: Program, threads: int | None, *, cells_per_thread: int = 32_768
+    ) -> None:
         self._program = program
         self._layout = layout = program.layout
         self._cells = layout.size
@@ -71,11 +73,23 @@ class Machine:
         assembly = self._assembly
         if self._threads == 1 and not any(isinstance(item, Callback) for item in self._passes):
             start = assembly.spans[id(self._passes[0])][0]
-            return self._run_steps(assembly.code, start, assembly.code.size, assembly.addresses, assembly.alarms, self._cells, step, 0, count)
+            return self._run_steps(
+                assembly.code,
+                start,
+                assembly.code.size,
+                assembly.addresses,
+                assembly.alarms,
+                self._cells,
+                step,
+                0,
+                count,
+            )
         for turn in range(count):
             for item in self._passes:
                 if isinstance(item, Callback):
-                    item.function(step + turn, *(self._layout.view(self.flat(slot)) for slot in item.slots))
+                    item.function(
+                        step + turn, *(self._layout.view(self.flat(slot)) for slot in item.slots)
+                    )
                 else:
                     self._run_pass(item, step + turn, turn)
             if assembly.alarms.any():
@@ -86,7 +100,30 @@ class Machine:
         assembly = self._assembly
         start, end = assembly.spans[id(item)]
         if self._threads == 1 or not (item.on_every_block and item.instructions):
-            self._run_steps(assembly.code, start, end, assembly.addresses, assembly.alarms, self._cells, step, turn, 1)
+            self._run_steps(
+                assembly.code,
+                start,
+                end,
+                assembly.addresses,
+                assembly.alarms,
+                self._cells,
+                step,
+                turn,
+                1,
+            )
         else:
             claimed = np.zeros(1, dtype=np.int64)
-            share(partial(self._run_bands, assembly.code, start, assembly.addresses, claimed, self._cells, step, turn, self._band), self._threads)
+            share(
+                partial(
+                    self._run_bands,
+                    assembly.code,
+                    start,
+                    assembly.addresses,
+                    claimed,
+                    self._cells,
+                    step,
+                    turn,
+                    self._band,
+                ),
+                self._threads,
+            )

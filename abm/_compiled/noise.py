@@ -62,7 +62,9 @@ def _normal(block: Block, out: Row, key: Words, terms: Row) -> None:
 
 def draw(program: Program, chance: Chance, key: int, out: Slot) -> None:
     """Fill `out` with a fresh draw for each cell."""
-    terms = program.table(np.array([chance.location, chance.scale, chance.low, chance.high], dtype=float))
+    terms = program.table(
+        np.array([chance.location, chance.scale, chance.low, chance.high], dtype=float)
+    )
     program.each(_normal if chance.law == "normal" else _uniform, out, program.words(key), terms)
 
 

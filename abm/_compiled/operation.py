@@ -77,7 +77,11 @@ class Operation:
         if self._compiled is None:
             with _compiling:
                 # All at once, so that a later change of a number never has to wait for one more.
-                cold = [] if is_cached(self.function) else [o for o in _declared if not is_cached(o.function)]
+                cold = (
+                    []
+                    if is_cached(self.function)
+                    else [o for o in _declared if not is_cached(o.function)]
+                )
                 for operation in (*cold, self):
                     operation._compile()
         return int(self._compiled.address)
@@ -86,10 +90,16 @@ class Operation:
         if self._compiled is not None:
             return
         # Globals, not a closure, tell the entry points apart: numba cannot cache the latter.
-        names = {"__name__": __name__, "_body": inline(self.function), "_unpack": _unpacker(self.items)}
+        names = {
+            "__name__": __name__,
+            "_body": inline(self.function),
+            "_unpack": _unpacker(self.items),
+        }
         entry = FunctionType(_entry.__code__, names)
         entry.__qualname__ = f"{self.function.__module__}.{self.function.__name__}"
-        compiler = numba.cfunc(types.void(types.CPointer(types.int64)), cache=True, error_model="numpy")
+        compiler = numba.cfunc(
+            types.void(types.CPointer(types.int64)), cache=True, error_model="numpy"
+        )
         self._compiled = cached(self.function, lambda: compiler(entry))
 
 

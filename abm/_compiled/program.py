@@ -203,12 +203,29 @@ class Program:
         self.once(arithmetic.fill_from_tally, row, tally, self.words(self.layout.blocks))
         return row
 
-    def record(self, name: str, tally: Slot, *, greatest: bool = False) -> None:
-        """Add a tally's sum over all blocks to the step's record `name`, or keep the greatest."""
+    def record(self, name: str, tally: Slot, times: Slot | None = None) -> None:
+        """Add a tally's sum to the step's record `name`; `times` must be the same on every cell."""
+        blocks = self.words(self.layout.blocks)
+        self.finally_(
+            arithmetic.record_sum, self._record(name), tally, blocks, times or self.constant(1.0)
+        )
+
+    def record_greatest(self, name: str, tally: Slot) -> None:
+        """Keep a tally's greatest item, if it is above the step's record `name`."""
+        self.finally_(
+            arithmetic.record_greatest, self._record(name), tally, self.words(self.layout.blocks)
+        )
+
+    def record_products(self, name: str, a: Slot, b: Slot) -> None:
+        """Add the sum of a·b over all cells to the step's record `name`."""
+        tally = self.tally()
+        self.each(arithmetic.tally_products, tally, a, b)
+        self.record(name, tally)
+
+    def _record(self, name: str) -> Slot:
         if name not in self.records:
             self.records[name] = self.table(np.zeros(TURNS))
-        operation = arithmetic.record_greatest if greatest else arithmetic.record_sum
-        self.finally_(operation, self.records[name], tally, self.words(self.layout.blocks))
+        return self.records[name]
 
     def _current(self, *, on_every_block: bool) -> Pass:
         last = self._body[-1] if self._body else None

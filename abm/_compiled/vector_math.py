@@ -5,7 +5,14 @@ Each is within 2 units in the last place. The coefficients are Chebyshev fits on
 
 import math
 
-from abm._compiled.intrinsics import from_bits, inline, multiply_add, polynomial, shift_right, to_bits
+from abm._compiled.intrinsics import (
+    from_bits,
+    inline,
+    multiply_add,
+    polynomial,
+    shift_right,
+    to_bits,
+)
 
 # ln 2 in two parts, the first short enough for an exact product with any exponent.
 _LN2_HIGH = 0.6931471803691238
@@ -19,9 +26,28 @@ _ONE_BITS = 0x3FF0000000000000
 _ROOT_HALF_BITS = 0x3FE6A09E667F3BCD
 
 # (eʳ − 1 − r) / r² for |r| ≤ ½ ln 2
-_EXP = (0.5000000000000001, 0.16666666666666669, 0.04166666666662413, 0.008333333333330062, 0.0013888888917213717, 0.00019841269863053618, 2.4801521295954376e-05, 2.7557268459997064e-06, 2.7620088445409746e-07, 2.510038549551032e-08)
+_EXP = (
+    0.5000000000000001,
+    0.16666666666666669,
+    0.04166666666662413,
+    0.008333333333330062,
+    0.0013888888917213717,
+    0.00019841269863053618,
+    2.4801521295954376e-05,
+    2.7557268459997064e-06,
+    2.7620088445409746e-07,
+    2.510038549551032e-08,
+)
 # (2 atanh(s) − 2s) / s³ in powers of s², for |s| ≤ 3 − 2√2
-_LOG = (0.666666666666667, 0.3999999999989938, 0.28571428626031065, 0.2222221112572281, 0.18182889786191042, 0.15331699633543858, 0.14616721179861816)
+_LOG = (
+    0.666666666666667,
+    0.3999999999989938,
+    0.28571428626031065,
+    0.2222221112572281,
+    0.18182889786191042,
+    0.15331699633543858,
+    0.14616721179861816,
+)
 # sin(x) / x in powers of x², for |x| ≤ π/2
 _SIN = tuple((-1) ** n / math.factorial(2 * n + 1) for n in range(11))
 

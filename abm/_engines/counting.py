@@ -25,7 +25,9 @@ class Actions:
         self._plan = plan
         self._step = step
         self.treated: Mask = np.zeros(plan.landscape.shape, dtype=bool)
-        self.totals = dict.fromkeys((Total.TREATED.value, Total.COST.value, Total.RELEASED.value), 0.0)
+        self.totals = dict.fromkeys(
+            (Total.TREATED.value, Total.COST.value, Total.RELEASED.value), 0.0
+        )
         for control in plan.controls:
             self.totals |= {treated_column(control.name): 0.0, pulses_key(control.name): 0.0}
 
@@ -34,7 +36,10 @@ class Actions:
         plan, step = self._plan, self._step
         released = sum(control.parameter("release", p.name).at(step) for p in plan.parasitoids)
         released += sum(control.parameter("sterile", host.name).at(step) for host in plan.hosts)
-        price = control.parameter("cost").at(step) + control.parameter("release_cost").at(step) * released
+        price = (
+            control.parameter("cost").at(step)
+            + control.parameter("release_cost").at(step) * released
+        )
         self.treated |= times > 0
         self.totals[Total.TREATED] = float(np.count_nonzero(self.treated))
         self.totals[treated_column(control.name)] = float(np.count_nonzero(times))
@@ -62,7 +67,10 @@ def count_insects(engine: Engine, step: int, *, charge: bool) -> dict[str, float
     injured = np.zeros(crop.shape, dtype=bool)
     for name, level in plan.injury_levels():
         injured |= (pests if name is None else densities[name]) > level.at(step)
-    damage = sum(plan.economics.parameter("loss_per_host", host.name).at(step) * densities[host.name] for host in plan.hosts)
+    damage = sum(
+        plan.economics.parameter("loss_per_host", host.name).at(step) * densities[host.name]
+        for host in plan.hosts
+    )
     worth = crop * value * (plan.scenario.step_length if charge else 0.0)
     return totals | {
         Total.WORST_PATCH: float(pests.max(initial=0, where=crop)),

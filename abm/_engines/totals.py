@@ -56,7 +56,9 @@ def census_from(totals: Totals, plan: Plan) -> Census:
         census |= {key.value: on_crop(key) for key in (Total.COST, Total.LOSS)}
     for name, host in scenario.hosts.items():
         if host.resistance:
-            census[resistance_column(name)] = np.minimum(_ratio(totals[resistance_column(name)], totals[name]), 1)
+            census[resistance_column(name)] = np.minimum(
+                _ratio(totals[resistance_column(name)], totals[name]), 1
+            )
     if scenario.economics:
         census[Total.PEST_ON_CROP.value] = on_crop(Total.PEST_ON_CROP)
         census[Total.CROP_VALUE.value] = on_crop(Total.CROP_VALUE)

@@ -56,7 +56,9 @@ class Chance:
     high: float
 
     def draw(self, generator: np.random.Generator, shape: int | tuple[int, ...]) -> Floats:
-        draws = generator.standard_normal(shape) if self.law == "normal" else generator.random(shape)
+        draws = (
+            generator.standard_normal(shape) if self.law == "normal" else generator.random(shape)
+        )
         draws *= self.scale
         draws += self.location
         return np.clip(draws, self.low, self.high, out=draws)

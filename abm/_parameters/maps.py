@@ -10,7 +10,7 @@ from abm._space.landscape import Landscape
 
 
 def resolve_map(form: Form, key: Key, landscape: Landscape) -> Floats:
-    """A value for every cell. Cells that are not patches hold one that is harmless to compute with."""
+    """A value for every cell. Those that are not patches hold a harmless one."""
     assert isinstance(form, ByClass | FromRaster | AtPatches)
     values = np.full(landscape.shape, np.nan)
     problems = Problems()

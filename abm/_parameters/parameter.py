@@ -38,7 +38,9 @@ class Parameter:
     high: float = math.inf
 
     @classmethod
-    def drawn(cls, recipe: Recipe, key: Key, streams: Streams, shape: tuple[int, ...]) -> "Parameter":
+    def drawn(
+        cls, recipe: Recipe, key: Key, streams: Streams, shape: tuple[int, ...]
+    ) -> "Parameter":
         fixed, timed, noises = recipe.fixed, recipe.timed, []
         for per, chance in recipe.chances:
             if per == "patch":
@@ -72,7 +74,11 @@ class Parameter:
         value = self.fixed * self.timed_over(np.array([step]))[0]
         for noise in self.noises:
             value = value * noise.at(step)
-        return np.clip(value, self.low, self.high) if self.varies_in_space else float(min(max(value, self.low), self.high))
+        return (
+            np.clip(value, self.low, self.high)
+            if self.varies_in_space
+            else float(min(max(value, self.low), self.high))
+        )
 
     def over(self, steps: Integers) -> Floats:
         """Its value on each of `steps`, for a parameter that is the same on every patch."""

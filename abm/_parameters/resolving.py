@@ -31,7 +31,12 @@ class Recipe:
         corners = [ours * theirs for ours in self.span for theirs in other.span]
         with np.errstate(over="ignore", invalid="ignore"):  # the span tells of it
             fixed = self.fixed * other.fixed
-        return Recipe(fixed, self.timed + other.timed, self.chances + other.chances, (min(corners), max(corners)))
+        return Recipe(
+            fixed,
+            self.timed + other.timed,
+            self.chances + other.chances,
+            (min(corners), max(corners)),
+        )
 
 
 def varying_values(scenario: Settings) -> Iterator[tuple[Address, Key, forms.Form]]:
@@ -57,7 +62,7 @@ class Surroundings:
     """None while a scenario whose space is at fault is checked for its other faults."""
     steps: int
 
-    def resolve(self, value: forms.Value, key: Key, address: Address) -> Recipe:
+    def resolve(self, value: forms.Form, key: Key, address: Address) -> Recipe:
         if isinstance(value, forms.Product):
             recipe = self._product(value, key, address)
             for extreme in () if recipe.chances or not self.landscape else recipe.span:
@@ -77,7 +82,9 @@ class Surroundings:
             raise InputError(f"{dotted(address)}: the product is too large for a number.")
         return recipe
 
-    def _factor(self, value: forms.Value, key: Key, allowed: Key, address: Address) -> Recipe:
+    def _factor(
+        self, value: float | forms.Form, key: Key, allowed: Key, address: Address
+    ) -> Recipe:
         """Draws are clipped to the range of `key`; what files hold must lie within `allowed`."""
         match value:
             case float() | int():
@@ -85,12 +92,16 @@ class Surroundings:
             case forms.Product():
                 return self._product(value, key, address)
             case forms.Cosine(cosine=wave):
-                return Recipe(timed=(Cycle(wave.mean, wave.amplitude, wave.period),), span=wave.extremes())
+                return Recipe(
+                    timed=(Cycle(wave.mean, wave.amplitude, wave.period),), span=wave.extremes()
+                )
             case forms.Normal(normal=bell):
                 chance = Chance(address, "normal", bell.mean, bell.sd, key.low, key.high)
                 return _drawn(chance, value.per or bell.per, key)
             case forms.Uniform(uniform=flat):
-                chance = Chance(address, "uniform", flat.low, flat.high - flat.low, key.low, key.high)
+                chance = Chance(
+                    address, "uniform", flat.low, flat.high - flat.low, key.low, key.high
+                )
                 return _drawn(chance, value.per or flat.per, key)
         problems = Problems()
         with problems.gathering(dotted(address)):

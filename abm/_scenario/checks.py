@@ -20,7 +20,9 @@ def checked(kind: type[S], document: Mapping[str, Any], folder: Path) -> S:
     """Build a scenario from `document`, or raise one InputError with all that is wrong."""
     check_nesting(document)
     if isinstance(version := document.get("format"), int) and version > FORMAT:
-        raise InputError(f"format: is {version}, but this Cotesia reads up to {FORMAT}. Upgrade it.")
+        raise InputError(
+            f"format: is {version}, but this Cotesia reads up to {FORMAT}. Upgrade it."
+        )
     problems = Problems()
     parser = Parser(folder, problems)
     scenario = parser.section(kind, document)

@@ -24,7 +24,9 @@ def read_document(path: Path) -> Document:
     except RecursionError:
         raise InputError(f"{path}: {_TOO_DEEP}") from None
     except ValueError as error:
-        raise InputError(f"{path}: this is not valid TOML. {error}.{_toml_hint(text, str(error))}") from None
+        raise InputError(
+            f"{path}: this is not valid TOML. {error}.{_toml_hint(text, str(error))}"
+        ) from None
 
 
 def _toml_hint(text: str, error: str) -> str:
@@ -84,7 +86,9 @@ def _slot(holder: Document | list[Any], part: str, key: str) -> Any:
     if isinstance(holder, dict):
         return part
     if not part.isdecimal() or int(part) >= len(holder):
-        raise InputError(f'{key}: "{part}" is not a place in a list of {len(holder)}, counted from 0.')
+        raise InputError(
+            f'{key}: "{part}" is not a place in a list of {len(holder)}, counted from 0.'
+        )
     return int(part)
 
 

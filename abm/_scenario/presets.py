@@ -30,7 +30,9 @@ def locate(source: str | Path) -> Path:
         return path
     paths = _paths()
     if path.name not in paths:
-        raise InputError(f"{source}: there is no such file or preset. {suggestion(path.name, paths)}")
+        raise InputError(
+            f"{source}: there is no such file or preset. {suggestion(path.name, paths)}"
+        )
     return paths[path.name]
 
 

@@ -27,41 +27,86 @@ class Control(Section):
 
     # What
     host_survival: Annotated[
-        Value, Key("The share of healthy hosts that survive it.", "share", high=1, by_species="hosts")
+        Value,
+        Key("The share of healthy hosts that survive it.", "share", high=1, by_species="hosts"),
     ] = 1.0
     parasitized_survival: Annotated[
         Value,
-        Key("The share of parasitized hosts that survive it.", "share", high=1, by_species="hosts", time="generations"),
+        Key(
+            "The share of parasitized hosts that survive it.",
+            "share",
+            high=1,
+            by_species="hosts",
+            time="generations",
+        ),
     ] = 1.0
     parasitoid_survival: Annotated[
-        Value, Key("The share of adult parasitoids that survive it.", "share", high=1, by_species="parasitoids")
+        Value,
+        Key(
+            "The share of adult parasitoids that survive it.",
+            "share",
+            high=1,
+            by_species="parasitoids",
+        ),
     ] = 1.0
     release: Annotated[
-        Value, Key("Parasitoids released, after the spray.", "per area", blank=0, by_species="parasitoids")
+        Value,
+        Key(
+            "Parasitoids released, after the spray.", "per area", blank=0, by_species="parasitoids"
+        ),
     ] = 0.0
     sterile: Annotated[
-        Value, Key("Sterile insects released.", "per area", blank=0, by_species="hosts", time="generations")
+        Value,
+        Key(
+            "Sterile insects released.", "per area", blank=0, by_species="hosts", time="generations"
+        ),
     ] = 0.0
     competitiveness: Annotated[
         Value,
-        Key("How well a sterile insect competes for mates; a wild one is 1.", by_species="hosts", time="generations"),
+        Key(
+            "How well a sterile insect competes for mates; a wild one is 1.",
+            by_species="hosts",
+            time="generations",
+        ),
     ] = 1.0
 
     # When
     timing: Annotated[
-        Literal["before-dispersal", "after-dispersal", "before-parasitism", "after-parasitism", "on-crossing"],
-        Key("Its place in the step; in continuous time, also the moment that hosts rise to the threshold."),
+        Literal[
+            "before-dispersal",
+            "after-dispersal",
+            "before-parasitism",
+            "after-parasitism",
+            "on-crossing",
+        ],
+        Key(
+            "Its place in the step; in continuous time, also the moment that hosts rise to the "
+            "threshold."
+        ),
     ] = "after-dispersal"
     case: Annotated[
         int | None,
-        Key("Hassell's case, in place of a timing. Case 3 also kills parasitized hosts, and case 4 adult parasitoids.", low=1, high=4, time="generations"),
+        Key(
+            "Hassell's case, in place of a timing. Case 3 also kills parasitized hosts, and case 4 "
+            "adult parasitoids.",
+            low=1,
+            high=4,
+            time="generations",
+        ),
     ] = None
     start: Annotated[int, Key("The first step on which it may act.", "step", high=MAX_STEPS)] = 0
-    stop: Annotated[int | None, Key("The last step on which it may act.", "step", high=MAX_STEPS)] = None
-    every: Annotated[int, Key("The interval between those steps.", "steps", low=1, high=MAX_STEPS)] = 1
+    stop: Annotated[
+        int | None, Key("The last step on which it may act.", "step", high=MAX_STEPS)
+    ] = None
+    every: Annotated[
+        int, Key("The interval between those steps.", "steps", low=1, high=MAX_STEPS)
+    ] = 1
     at: Annotated[
         tuple[int, ...] | None,
-        Key("A list of the steps on which it may act, in place of start, stop and every.", high=MAX_STEPS),
+        Key(
+            "A list of the steps on which it may act, in place of start, stop and every.",
+            high=MAX_STEPS,
+        ),
     ] = None
 
     # Where
@@ -70,7 +115,8 @@ class Control(Section):
     ] = 0.0
     watch: Annotated[str | None, Key("The host that the threshold reads; by default, all.")] = None
     classes: Annotated[
-        tuple[int | str, ...] | None, Key("A list of the land classes that it treats; by default, all.")
+        tuple[int | str, ...] | None,
+        Key("A list of the land classes that it treats; by default, all."),
     ] = None
     scope: Annotated[
         Literal["patch", "landscape"],
@@ -87,16 +133,19 @@ class Control(Section):
         return _HASSELL_CASES[self.case] if self.case else self.timing
 
     def faults(self, scenario: "Settings") -> Iterator[Fault]:
-        yield from self._timing_faults()
+        yield from self._timing_faults(scenario)
         yield from self._case_faults()
         if self.watch and self.watch not in scenario.hosts:
-            yield "watch", f'there is no host "{self.watch}". {suggestion(self.watch, scenario.hosts)}'
+            yield (
+                "watch",
+                f'there is no host "{self.watch}". {suggestion(self.watch, scenario.hosts)}',
+            )
         if self.classes == ():
             yield "classes", "is empty. List some classes, or remove it to treat all."
         if self.release and not scenario.parasitoids:
             yield "release", "has no parasitoid to release. Add one under [parasitoids.NAME]."
 
-    def _timing_faults(self) -> Iterator[Fault]:
+    def _timing_faults(self, scenario: "Settings") -> Iterator[Fault]:
         if self.given("at"):
             yield from self.refuse("cannot stand beside at. Keep one.", "start", "stop", "every")
         if None not in (self.start, self.stop) and (self.stop or 0) < self.start:
@@ -115,7 +164,9 @@ class Control(Section):
     def _case_faults(self) -> Iterator[Fault]:
         if not self.case:
             return
-        yield from self.refuse("cannot stand beside case, which sets it. Keep one.", "timing", "parasitized_survival")
+        yield from self.refuse(
+            "cannot stand beside case, which sets it. Keep one.", "timing", "parasitized_survival"
+        )
         for name in ("host_survival", "parasitoid_survival")[: 2 if self.case == 4 else 1]:
             if not self.given(name):
                 yield "case", f"{self.case} needs {name}."

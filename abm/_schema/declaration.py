@@ -46,7 +46,10 @@ class Key:
         """Why `number` cannot be this key's value, if it cannot."""
         if self.low <= number <= self.high:
             return None
-        low, high = (f"{bound:,}" if isinstance(bound, int) else f"{bound:g}" for bound in (self.low, self.high))
+        low, high = (
+            f"{bound:,}" if isinstance(bound, int) else f"{bound:g}"
+            for bound in (self.low, self.high)
+        )
         if self.high == UNBOUNDED and number < self.low:
             return f"must be at least {low}, not {number}."
         return f"must be a number from {low} to {high}, not {number}."
@@ -102,7 +105,11 @@ def declarations(section: type[Section]) -> dict[str, Declared]:
     found = {}
     for name, field in section.model_fields.items():
         union = get_origin(field.annotation) in (Union, UnionType)
-        options = [o for o in (get_args(field.annotation) if union else [field.annotation]) if o is not NoneType]
+        options: list[Any] = [
+            o
+            for o in (get_args(field.annotation) if union else [field.annotation])
+            if o is not NoneType
+        ]
         sections = tuple(option for option in options if _is_section(option))
         entry = get_args(options[0])[1] if get_origin(options[0]) is Mapping else None
         found[name] = Declared(

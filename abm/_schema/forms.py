@@ -81,7 +81,11 @@ class Cosine(Form):
 
     def numbers(self) -> Iterator[tuple[str, float | None]]:
         if self.cosine and None not in (self.cosine.mean, self.cosine.amplitude):
-            yield from zip(("cosine (at its trough)", "cosine (at its crest)"), self.cosine.extremes(), strict=True)
+            yield from zip(
+                ("cosine (at its trough)", "cosine (at its crest)"),
+                self.cosine.extremes(),
+                strict=True,
+            )
 
 
 class Column(TableFile):

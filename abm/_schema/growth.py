@@ -73,16 +73,27 @@ class ProutMcChesney(Section):
     model: Annotated[Literal["prout-mcchesney"], _MODEL_OF_GENERATIONS]
     fecundity: Annotated[Value, Key("Eggs per female without crowding.", "per female")]
     survival: Annotated[Value, Key("Survival from egg to adult without crowding.", "share", high=1)]
-    fecundity_decline: Annotated[Value, Key("How fast fecundity falls with density.", "area per host")]
-    survival_decline: Annotated[Value, Key("How fast survival falls with density.", "area per host")]
+    fecundity_decline: Annotated[
+        Value, Key("How fast fecundity falls with density.", "area per host")
+    ]
+    survival_decline: Annotated[
+        Value, Key("How fast survival falls with density.", "area per host")
+    ]
 
 
 class ReadshawCuff(Section):
     """Blowfly adults by the day, with a delay from egg to adult. Food not given is unlimited."""
 
-    model: Annotated[Literal["readshaw-cuff"], _MODEL_OF_GENERATIONS]
+    model: Annotated[
+        Literal["readshaw-cuff"],
+        Key(
+            "The growth model.", time="generations", engines=("meanfield", "density"), restart=True
+        ),
+    ]
     adult_survival: Annotated[Value, Key("Daily survival of adults.", "share", high=1)] = 0.8
-    delay: Annotated[int, Key("The time from egg to adult.", "days", high=10_000, restart=True)] = 10
+    delay: Annotated[int, Key("The time from egg to adult.", "days", high=10_000, restart=True)] = (
+        10
+    )
     adult_food: Annotated[Value | None, Key("Liver for all the adults.", "mg a day")] = None
     food_per_egg: Annotated[Value | None, Key("Liver for each larva.", "mg")] = None
     larval_food: Annotated[Value | None, Key("Liver for all the larvae.", "mg a day")] = None

@@ -27,7 +27,8 @@ class Resistance(Section):
     """One locus with two alleles, S and R, that starts in Hardy–Weinberg proportions."""
 
     frequency: Annotated[
-        Value, Key("The frequency of the R allele at step 0.", "share", high=1, blank=0, restart=True)
+        Value,
+        Key("The frequency of the R allele at step 0.", "share", high=1, blank=0, restart=True),
     ]
     dominance: Annotated[
         Value, Key("How much of RR's protection and cost RS has.", "share", high=1)
@@ -43,7 +44,10 @@ class Resistance(Section):
     def faults(self, scenario: "Settings") -> Iterator[Fault]:
         for name in self.against or ():
             if name not in scenario.controls:
-                yield "against", f'there is no control "{name}". {suggestion(name, scenario.controls)}'
+                yield (
+                    "against",
+                    f'there is no control "{name}". {suggestion(name, scenario.controls)}',
+                )
 
     def resists(self, control: str) -> bool:
         return self.against is None or control in self.against

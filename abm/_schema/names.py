@@ -35,11 +35,18 @@ def name_faults(scenario: "Settings") -> Iterator[Fault]:
             yield group, f"has {len(names)} entries; the limit is {MAX_NAMED}."
         for name in names:
             if not _NAME.fullmatch(name):
-                yield f"{group}.{name}", (
-                    "is not a usable name. Start with a letter or digit, and use up to 64 "
-                    "letters, digits, spaces, dots, hyphens and underscores."
+                yield (
+                    f"{group}.{name}",
+                    (
+                        "is not a usable name. Start with a letter or digit, and use up to 64 "
+                        "letters, digits, spaces, dots, hyphens and underscores."
+                    ),
                 )
-    columns = {*_RESERVED, *map(treated_column, scenario.controls), *map(resistance_column, scenario.hosts)}
+    columns = {
+        *_RESERVED,
+        *map(treated_column, scenario.controls),
+        *map(resistance_column, scenario.hosts),
+    }
     for group in ("hosts", "parasitoids"):
         for name in getattr(scenario, group):
             if name in columns:

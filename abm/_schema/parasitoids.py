@@ -14,18 +14,33 @@ if TYPE_CHECKING:
 class Attack(Section):
     """How it finds hosts. A host's risk is x = a·P / (1 + a·handling_time·H)."""
 
-    rate: Annotated[Value, Key("The search rate, a.", "area per parasitoid and time", by_species="hosts")]
+    rate: Annotated[
+        Value, Key("The search rate, a.", "area per parasitoid and time", by_species="hosts")
+    ]
     type: Annotated[
         int | None,
-        Key("Holling's type. By default 1, or 2 with a handling time. In type 3, a = rate·H / (1 + saturation·H).", low=1, high=3),
+        Key(
+            "Holling's type. By default 1, or 2 with a handling time. In type 3, a = rate·H / (1 + "
+            "saturation·H).",
+            low=1,
+            high=3,
+        ),
     ] = None
-    handling_time: Annotated[Value, Key("The time spent on each host.", "time", by_species="hosts")] = 0.0
+    handling_time: Annotated[
+        Value, Key("The time spent on each host.", "time", by_species="hosts")
+    ] = 0.0
     saturation: Annotated[
-        Value, Key("In type 3, how soon the search rate levels off.", "area per host", by_species="hosts")
+        Value,
+        Key("In type 3, how soon the search rate levels off.", "area per host", by_species="hosts"),
     ] = 0.0
     aggregation: Annotated[
         Value | None,
-        Key("May's k: the smaller, the more clumped the attacks. Without it they are random.", low=1e-6, by_species="hosts", time="generations"),
+        Key(
+            "May's k: the smaller, the more clumped the attacks. Without it they are random.",
+            low=1e-6,
+            by_species="hosts",
+            time="generations",
+        ),
     ] = None
     switching: Annotated[Value, Key("How strongly it prefers the commoner host.", high=100)] = 0.0
 
@@ -39,7 +54,7 @@ class Attack(Section):
 
 
 class Superpredator(Section):
-    """An enemy of the enemy that does not breed. It adds rate·density·exp(−decay·time) to mortality."""
+    """A predator that does not breed. It adds rate·density·exp(−decay·time) to the mortality."""
 
     density: Annotated[Value, Key("Its density at time 0.", "per area", blank=0)]
     rate: Annotated[Value, Key("Its search rate.", "area per predator and time")]
@@ -62,11 +77,21 @@ class Parasitoid(Species):
         Value, Key("New parasitoids from each host parasitized.", "per host", by_species="hosts")
     ] = 1.0
     survival: Annotated[
-        Value, Key("The share of adults that live into the next generation.", "share", high=1, time="generations")
+        Value,
+        Key(
+            "The share of adults that live into the next generation.",
+            "share",
+            high=1,
+            time="generations",
+        ),
     ] = 0.0
     mortality: Annotated[Value, Key("The death rate.", "per time", time="continuous")] = 0.0
-    superpredator: Annotated[Superpredator | None, Key("What preys on it.", time="continuous")] = None
-    growth: Annotated[Leslie | None, Key("Growth toward a share of the hosts.", time="continuous")] = None
+    superpredator: Annotated[Superpredator | None, Key("What preys on it.", time="continuous")] = (
+        None
+    )
+    growth: Annotated[
+        Leslie | None, Key("Growth toward a share of the hosts.", time="continuous")
+    ] = None
 
     def faults(self, scenario: "Settings") -> Iterator[Fault]:
         return self.at_most_one_of("conversion", "growth")

@@ -68,14 +68,19 @@ class Parser:
         entries = {}
         for name, item in raw.items():
             if name in declarations(kind) and not _could_be(kind, item):
-                self._fault((*address, name), f"belongs under a name of your choice: [{dotted(address)}.NAME].")
+                self._fault(
+                    (*address, name),
+                    f"belongs under a name of your choice: [{dotted(address)}.NAME].",
+                )
             elif isinstance(item, Mapping):
                 entries[str(name)] = self.section(kind, item, (*address, str(name)))
             elif item is not None:
                 self._not_a_table(item, (*address, str(name)))
         return entries
 
-    def _chosen(self, kinds: tuple[type[Section], ...], raw: Mapping[Any, Any], address: Address) -> type[Section] | None:
+    def _chosen(
+        self, kinds: tuple[type[Section], ...], raw: Mapping[Any, Any], address: Address
+    ) -> type[Section] | None:
         """Of several kinds of table, the one that its `model` names."""
         if len(kinds) == 1:
             return kinds[0]
@@ -124,7 +129,10 @@ class Parser:
         elif not isinstance(raw, Mapping):
             self._not_a_table(raw, address)
         else:
-            each = {str(name): self._value(field, key, item, (*address, str(name))) for name, item in raw.items()}
+            each = {
+                str(name): self._value(field, key, item, (*address, str(name)))
+                for name, item in raw.items()
+            }
             return BySpecies.model_construct(by_species=each)
         return None
 
@@ -139,7 +147,9 @@ class Parser:
         self._fault((*address, name), f"is not a key here. {suggestion(name, declarations(kind))}")
 
     def _not_a_table(self, raw: object, address: Address) -> None:
-        self._fault(address, f"must be a table of keys, such as {{ key = value }}, not {shown(raw)}.")
+        self._fault(
+            address, f"must be a table of keys, such as {{ key = value }}, not {shown(raw)}."
+        )
 
     def _fault(self, address: Address, reason: str, place: str = "") -> None:
         self.faulty.append(address)

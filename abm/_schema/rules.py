@@ -24,12 +24,19 @@ def _misplaced(section: Section, scenario: Settings) -> Iterator[Fault]:
         if key.time and scenario.time and key.time != scenario.time:
             yield name, f'{subject}needs time = "{key.time}". Remove it, or change time.'
         if key.engines and scenario.engine and scenario.engine not in key.engines:
-            yield name, (
-                f"{subject}cannot be honored by the {scenario.engine} engine. "
-                f"Remove it, or use {' or '.join(key.engines)}."
+            yield (
+                name,
+                (
+                    f"{subject}cannot be honored by the {scenario.engine} engine. "
+                    f"Remove it, or use {' or '.join(key.engines)}."
+                ),
             )
         if key.by_species and isinstance(value, BySpecies):
             known = getattr(scenario, key.by_species)
             for species in value.by_species:
                 if species not in known:
-                    yield f"{name}.by_species", f'"{species}" is not among the {key.by_species}. {suggestion(species, known)}'
+                    yield (
+                        f"{name}.by_species",
+                        f'"{species}" is not among the {key.by_species}. '
+                        f"{suggestion(species, known)}",
+                    )

@@ -17,11 +17,19 @@ class Space(Section):
 
     shape: Annotated[
         tuple[int, int] | None,
-        Key("The size of a plain lattice, as [rows, columns].", low=1, high=MAX_PATCHES, restart=True),
+        Key(
+            "The size of a plain lattice, as [rows, columns].",
+            low=1,
+            high=MAX_PATCHES,
+            restart=True,
+        ),
     ] = None
     raster: Annotated[
         Path | None,
-        Key("A map of land classes, as GeoTIFF or ESRI ASCII. No-data cells are not patches.", restart=True),
+        Key(
+            "A map of land classes, as GeoTIFF or ESRI ASCII. No-data cells are not patches.",
+            restart=True,
+        ),
     ] = None
     neighborhood: Annotated[
         Literal["moore", "von-neumann"], Key("Whether a patch has 8 neighbors or 4.")
@@ -32,7 +40,12 @@ class Space(Section):
     ] = "reflecting"
     patch_area: Annotated[
         float,
-        Key("The area of a patch, in the unit that densities and prices refer to.", "area", low=1e-12, restart=True),
+        Key(
+            "The area of a patch, in the unit that densities and prices refer to.",
+            "area",
+            low=1e-12,
+            restart=True,
+        ),
     ] = 1.0
 
     @property

@@ -53,7 +53,9 @@ class Landscape:
             if name in self.class_names:
                 chosen |= self.classes == self.class_names[name]
             else:
-                listed = ", ".join(list(self.class_names)[:40]) + ", …" * (len(self.class_names) > 40)
+                listed = ", ".join(list(self.class_names)[:40]) + ", …" * (
+                    len(self.class_names) > 40
+                )
                 problems.add(f"class {name} is not on the map, which has {listed}.")
         problems.raise_any()
         return chosen & self.patches
@@ -83,7 +85,11 @@ class Landscape:
         if raster.values.shape != self.shape:
             theirs, ours = (" × ".join(map(str, s)) for s in (raster.values.shape, self.shape))
             raise InputError(f"{path} has {theirs} cells, but the space has {ours}. {_RESAMPLE}")
-        if self.georeference and raster.georeference and not self.georeference.lines_up_with(raster.georeference, raster.values.shape):
+        if (
+            self.georeference
+            and raster.georeference
+            and not self.georeference.lines_up_with(raster.georeference, raster.values.shape)
+        ):
             raise InputError(
                 f"{path} does not line up with space.raster: its corner, cell size or projection "
                 f"differs. {_RESAMPLE}"
@@ -120,7 +126,9 @@ def lattice(shape: tuple[int, int]) -> Landscape:
 
 def _require_room(scenario: Settings, shape: tuple[int, ...]) -> None:
     rows, columns = shape
-    subject = f"{'' if scenario.space.raster else 'space.shape: '}a map of {rows:,} × {columns:,} cells"
+    subject = (
+        f"{'' if scenario.space.raster else 'space.shape: '}a map of {rows:,} × {columns:,} cells"
+    )
     require_memory(rows * (columns + 2) * bytes_per_patch(scenario), subject, "Use fewer patches.")
     if rows * columns > MAX_PATCHES:
         raise InputError(f"{subject} is past the limit of {MAX_PATCHES:,}. Use fewer patches.")
@@ -141,7 +149,8 @@ def _from_raster(path: Path) -> Landscape:
         classes = np.where(raster.valid, classes, 0)
         if (odd := (classes != np.round(classes)) | (np.abs(classes) > 2**53)).any():
             raise InputError(
-                f"{path} holds {classes[odd][0]:g} at {Landscape(raster.valid).first(odd)}, but land classes "
+                f"{path} holds {classes[odd][0]:g} at {Landscape(raster.valid).first(odd)}, but "
+                "land classes "
                 'are whole numbers. For a map of rates, write { raster = "…" } under that rate.'
             )
         classes = classes.astype(np.int64)

@@ -1,0 +1,1 @@
+"""Dispersal: a share of each patch leaves, all patches at once."""

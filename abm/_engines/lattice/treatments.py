@@ -1,0 +1,60 @@
+"""The account of what controls did: patches treated, insects released and money spent.
+
+A control costs `cost` per area treated, plus `release_cost` for each insect released.
+"""
+
+from abm._compiled import arithmetic
+from abm._compiled.operation import Block, Bytes, Row, Words, operation
+from abm._compiled.program import Slot, Varies
+from abm._engines.lattice.workshop import Workshop
+from abm._engines.totals import Total
+from abm._plan import ControlPart
+from abm._schema.names import treated_column
+
+
+def record_treatment(shop: Workshop, control: ControlPart, times: Slot, tally: Slot) -> None:
+    """`times` is how often the control acted on each patch, and `tally` its sum."""
+    program = shop.program
+    program.each(_mark, shop.treated, times, program.words(bool(shop.treatments)))
+    program.record(treated_column(control.name), tally)
+    shop.treatments.append(tally)
+
+    amounts = [control.parameter("release", parasitoid.name) for parasitoid in shop.parasitoids]
+    amounts += [control.parameter("sterile", host.name) for host in shop.hosts]
+    released = program.sum_of([shop.row(amount) for amount in amounts if not amount.is_always(0)])
+    charges = {Total.RELEASED: released}
+    if shop.plan.economics:
+        insects = program.derive(arithmetic.multiply, released, shop.rate(control, "release_cost"))
+        charges[Total.COST] = program.sum_of([shop.rate(control, "cost"), insects])
+    for name, charge in charges.items():
+        if Varies.IN_SPACE in charge.varies:
+            program.record_products(name, times, charge)
+        else:
+            program.record(name, tally, charge)
+
+
+def count_treated(shop: Workshop) -> None:
+    """The patches on which any control acted, each counted once."""
+    if len(shop.treatments) == 1:
+        shop.program.record(Total.TREATED, shop.treatments[0])
+    elif shop.treatments:
+        shop.program.each(_tally_marks, tally := shop.program.tally(), shop.treated)
+        shop.program.record(Total.TREATED, tally)
+
+
+@operation
+def _mark(block: Block, treated: Bytes, times: Row, keep_earlier: Words) -> None:
+    if keep_earlier[0]:
+        for i in range(block.size):
+            treated[i] |= times[i] > 0
+    else:
+        for i in range(block.size):
+            treated[i] = times[i] > 0
+
+
+@operation
+def _tally_marks(block: Block, tally: Row, treated: Bytes) -> None:
+    count = 0
+    for i in range(block.size):
+        count += treated[i]
+    tally[0] = count
