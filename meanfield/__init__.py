@@ -1,5 +1,25 @@
 """The equations of pests and their natural enemies, written to be read."""
 
+from meanfield._analysis.attractor import Attractor, attractor
+from meanfield._analysis.diagrams import (
+    Bifurcation,
+    Fates,
+    StabilityMap,
+    bifurcation,
+    stability_map,
+)
+from meanfield._analysis.equilibria import Equilibrium, equilibria
+from meanfield._analysis.eradication import (
+    invasion_rate,
+    longest_interval,
+    smallest_release,
+    smallest_sterile_release,
+)
+from meanfield._analysis.lyapunov import lyapunov
+from meanfield._analysis.portraits import Cobweb, PhasePlane, cobweb, phase_plane
+from meanfield._analysis.returns import ThresholdOrbit, threshold_orbit
+from meanfield._analysis.trace import trace
+from meanfield._analysis.verdict import Kind
 from meanfield._attack import Attack
 from meanfield._control import Control
 from meanfield._errors import IntegrationError, NotApplicableError
@@ -17,8 +37,13 @@ from meanfield._thermal import briere, degree_days, generation_ends
 
 __all__ = [
     "Attack",
+    "Attractor",
+    "Bifurcation",
+    "Cobweb",
     "Control",
+    "Equilibrium",
     "Exponential",
+    "Fates",
     "Flow",
     "Forced",
     "Generations",
@@ -26,20 +51,37 @@ __all__ = [
     "Hassell",
     "Host",
     "IntegrationError",
+    "Kind",
     "Leslie",
     "Logistic",
     "Model",
     "NotApplicableError",
     "Parasitoid",
     "Patch",
+    "PhasePlane",
     "ProutMcChesney",
     "ReadshawCuff",
     "Resistance",
     "Ricker",
+    "StabilityMap",
     "Stage",
     "Superpredator",
     "System",
+    "ThresholdOrbit",
+    "attractor",
+    "bifurcation",
     "briere",
+    "cobweb",
     "degree_days",
+    "equilibria",
     "generation_ends",
+    "invasion_rate",
+    "longest_interval",
+    "lyapunov",
+    "phase_plane",
+    "smallest_release",
+    "smallest_sterile_release",
+    "stability_map",
+    "threshold_orbit",
+    "trace",
 ]

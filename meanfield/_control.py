@@ -60,7 +60,7 @@ class Control:
         """Treat the patch, and note the pulse in it. `where` picks among models of arrays."""
         if not anywhere(where):
             return
-        patch.pulses.append(Pulse(self, where, time, patch.densities()))
+        before = patch.densities()
 
         def dose(value: BySpecies, species: str, harmless: float) -> Value:
             amount = of(value, species, harmless)
@@ -78,3 +78,4 @@ class Control:
             release = dose(self.release, name, 0.0)
             if not (always(survival, 1) and always(release, 0)):
                 patch.parasitoids[name] = adults * survival + release
+        patch.pulses.append(Pulse(self, where, time, before, patch.densities()))

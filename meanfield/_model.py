@@ -36,7 +36,7 @@ class Model(System):
         self.hosts = tuple(part for part in parts if isinstance(part, Host))
         self.parasitoids = tuple(part for part in parts if isinstance(part, Parasitoid))
         self.controls = tuple(part for part in parts if isinstance(part, Control))
-        self.species = tuple(part.name for part in self._populations)
+        self.species = tuple(part.name for part in self.populations)
         self._check(parts)
         sizes = (sum(host.brood.lineages(host)) for host in self.hosts)
         self._rows = [slice(*ends) for ends in pairwise(accumulate(sizes, initial=0))]
@@ -56,7 +56,7 @@ class Model(System):
 
     def uncontrolled(self) -> Self:
         """The same species, left to themselves."""
-        return self.with_parts(*self._populations)
+        return self.with_parts(*self.populations)
 
     # Stepping
 
@@ -132,7 +132,7 @@ class Model(System):
     @cached_property
     def shape(self) -> tuple[int, ...]:
         """The shape to which its rates broadcast."""
-        parts = (*self._populations, *self.controls, self.step_length)
+        parts = (*self.populations, *self.controls, self.step_length)
         return np.broadcast_shapes(*(rate.shape for part in parts for rate in arrays_in(part)))
 
     # The calendar
@@ -149,7 +149,7 @@ class Model(System):
         return lcm(*(control.every for control in self.controls if control.last is None))
 
     @property
-    def _populations(self) -> tuple[Host | Parasitoid, ...]:
+    def populations(self) -> tuple[Host | Parasitoid, ...]:
         return (*self.hosts, *self.parasitoids)
 
     def _check(self, parts: tuple[Part, ...]) -> None:

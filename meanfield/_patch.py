@@ -22,6 +22,7 @@ class Pulse(NamedTuple):
     """The time since the start of the step."""
     before: list[Value]
     """The living density of each species just before."""
+    after: list[Value]
 
 
 @dataclass

@@ -64,10 +64,10 @@ class Forced(System):
 
     def __init__(self, build: Callable[[int], "Model"], *, period: int | None = None) -> None:
         self._build = lru_cache(maxsize=1024)(build)
-        self._period = period
+        self.forcing = period
 
     def at(self, step: int) -> "Model":
-        return self._build(step % self._period if self._period else step)
+        return self._build(step % self.forcing if self.forcing else step)
 
     @property
     def onset(self) -> int:
@@ -75,4 +75,4 @@ class Forced(System):
 
     @cached_property
     def period(self) -> int | None:
-        return lcm(self._period, self.at(0).period) if self._period else None
+        return lcm(self.forcing, self.at(0).period) if self.forcing else None

@@ -1,0 +1,1 @@
+"""What the equations imply: equilibria, attractors, diagrams and the conditions for control."""
