@@ -13,6 +13,9 @@ from meanfield._values import BySpecies, Value, always, anywhere, of
 ON_CROSSING = "on-crossing"
 """The timing of an impulse in continuous time: the moment that hosts rise to the threshold."""
 
+AT_THRESHOLD = 1 - 2.0**-44
+"""Hosts are at a threshold from this share of it up, so that rounding decides no treatment."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Control:
@@ -54,7 +57,9 @@ class Control:
         return self.stop if self.at is None else max(self.at, default=-1)
 
     def triggered(self, patch: Patch) -> Value:
-        return always(self.threshold, 0) or patch.watched(self.watch) >= self.threshold
+        if always(self.threshold, 0):
+            return True
+        return patch.watched(self.watch) >= self.threshold * AT_THRESHOLD
 
     def act(self, patch: Patch, hosts: Sequence[Host], where: Value, time: Value = 0.0) -> None:
         """Treat the patch, and note the pulse in it. `where` picks among models of arrays."""

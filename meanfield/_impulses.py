@@ -47,6 +47,6 @@ def follow(flow: "Flow", patch: Patch, controls: Sequence[Control], step: int) -
             if anywhere(pulses > MOST_PULSES):
                 raise IntegrationError(
                     f'The control "{control.name}" pulses without end: over {MOST_PULSES:,} times '
-                    f"in step {step}. Lower its host_survival, so that each pulse takes the hosts "
+                    "in one step. Lower its host_survival, so that each pulse takes the hosts "
                     "well below its threshold, or shorten step_length."
                 )

@@ -1,0 +1,36 @@
+"""What one well-mixed patch cannot show of a scenario, in sentences."""
+
+from dataclasses import fields
+
+import meanfield
+from abm._plan import Plan
+from abm._schema.declaration import dotted
+
+# The keys of a control that the engine honors beside those of the equations.
+_HONORED = {"case", "classes", "scope", "cost", "release_cost"}
+
+
+def simplifications(plan: Plan) -> list[str]:
+    scenario, landscape = plan.scenario, plan.draws.landscape
+    notes = []
+    if landscape.size > 1:
+        notes.append(f"The {landscape.size:,} patches are taken as one well-mixed patch.")
+    if plan.draws.averaged:
+        notes.append(f"Averaged over space: {', '.join(plan.draws.averaged)}.")
+
+    moving = any(s.dispersal for s in [*scenario.hosts.values(), *scenario.parasitoids.values()])
+    absorbing = scenario.space.boundary == "absorbing"
+    if moving and (landscape.size > 1 or absorbing):
+        losses = ", and so are the insects lost over the absorbing edge" if absorbing else ""
+        notes.append(f"Dispersal is ignored{losses}.")
+
+    known = _HONORED | {field.name for field in fields(meanfield.Control)}
+    for name, control in scenario.controls.items():
+        key = dotted(("controls", name))
+        if (share := landscape.patches_of(control.classes).sum() / landscape.size) < 1:
+            notes.append(
+                f"{key}.classes is ignored: it treats everything here, but {share:.0%} of the map."
+            )
+        if ignored := sorted(control.model_fields_set - known):
+            notes.append(f"{key} acts at once on the true density, without {', '.join(ignored)}.")
+    return notes
