@@ -7,9 +7,20 @@ from abm._lazy import lazy_exports
 if TYPE_CHECKING:
     from abm._errors import InputError, SimulationError
     from abm._model import IPMModel
+    from abm._results.result import Result
+    from abm._results.simulation import Interrupted, simulate
     from abm._scenario.presets import presets
     from abm._scenario.scenario import Scenario
 
-__all__ = ["IPMModel", "InputError", "Scenario", "SimulationError", "presets"]
+__all__ = [
+    "IPMModel",
+    "InputError",
+    "Interrupted",
+    "Result",
+    "Scenario",
+    "SimulationError",
+    "presets",
+    "simulate",
+]
 
 __getattr__, __dir__ = lazy_exports(__name__)

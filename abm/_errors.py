@@ -3,6 +3,10 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from abm._results.result import Result
 
 
 class InputError(ValueError):
@@ -18,6 +22,9 @@ class InputError(ValueError):
 
 class SimulationError(RuntimeError):
     """A valid scenario that cannot go on. The steps done so far still stand."""
+
+    result: "Result | None" = None
+    """Those steps, when `simulate` raises this."""
 
 
 class Problems:

@@ -13,13 +13,18 @@ from abm._schema.controls import Control
 from abm._schema.declaration import Address, Section, declarations, dotted
 from abm._schema.forms import BySpecies
 from abm._schema.settings import Settings
-from abm._space.landscape import lattice, load_landscape
+from abm._space.landscape import Landscape, lattice, load_landscape
 
 S = TypeVar("S", bound=Section)
 
 # Hosts are at a threshold from this share of it up. Dispersal and parasitism round in the last
 # bits, which must not decide whether a patch that sits exactly on its threshold is treated.
 AT_THRESHOLD = 1 - 2.0**-44
+
+
+def simulated_landscape(scenario: Settings) -> Landscape:
+    """The landscape that the scenario's engine steps: for `meanfield`, one patch."""
+    return lattice((1, 1)) if scenario.engine == "meanfield" else load_landscape(scenario)
 
 
 class Draws:
@@ -117,7 +122,7 @@ class Plan:
         self.scenario = scenario
         self.streams = streams
         self.draws = draws = Draws(scenario, streams)
-        self.landscape = lattice((1, 1)) if draws.well_mixed else draws.landscape
+        self.landscape = simulated_landscape(scenario)
         # Species go by name, so that their order in the file cannot change a sum's last bit.
         self.hosts = [
             Part(host, ("hosts", name), draws) for name, host in sorted(scenario.hosts.items())

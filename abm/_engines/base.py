@@ -55,6 +55,9 @@ class Engine(ABC):
     def treated(self) -> Mask:
         """The patches on which any control acted in the last step."""
 
+    def close(self) -> None:  # noqa: B027
+        """Free what is large now: a Mesa model refers to itself, and so waits for the collector."""
+
     def replan(self, plan: Plan) -> None:
         """Go on with the same insects under a plan that differs in no key that needs a restart."""
         self.plan = plan

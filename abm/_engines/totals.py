@@ -25,6 +25,7 @@ class Total(StrEnum):
     TREATED = "treated"  # patches on which any control acted
     RELEASED = "released"
     COST = "cost"
+    SPENT = "_spent"  # the census keeps the cost under this name too, with or without [economics]
     LOSS = "loss"
     INJURED = "above_injury"  # patches of crop
     PEST_ON_CROP = "pest_on_crop"  # only with [economics]
@@ -68,6 +69,7 @@ def census_from(totals: Totals, plan: Plan) -> Census:
     for name in scenario.controls:
         key = pulses_key(name)
         census[key] = on_crop(key if key in totals else treated_column(name))
+    census[Total.SPENT.value] = on_crop(Total.COST)
     census[Total.DENSEST.value] = totals[Total.DENSEST]
     return census
 

@@ -1,5 +1,6 @@
 """The frozen, validated scenario that everything else starts from."""
 
+import hashlib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Self
@@ -23,6 +24,8 @@ class Scenario(Settings):
     """
 
     _folder: Path
+    _source: dict[Path, str]
+    """The file that it was loaded from, if any, with its SHA-256 at the time."""
 
     def __init__(self, **keys: Any) -> None:
         self.__setstate__(self.from_dict(keys).__getstate__())
@@ -32,7 +35,7 @@ class Scenario(Settings):
         """Make a scenario from nested dictionaries, whose paths are relative to `folder`."""
         folder = Path(folder).resolve()
         scenario = checked(cls, keys, folder)
-        scenario._folder = folder
+        scenario._folder, scenario._source = folder, {}
         return scenario
 
     @classmethod
@@ -42,18 +45,27 @@ class Scenario(Settings):
         document = read_document(path)
         problems = Problems()
         with problems.gathering(str(source)):
-            return cls._changed(document, changes or {}, path.parent)
+            origin = {path.resolve(): hashlib.sha256(path.read_bytes()).hexdigest()}
+            return cls._changed(document, changes or {}, path.parent, origin)
         raise problems.error()
 
     def updated(self, changes: Mapping[str, Any]) -> Self:
         """A copy with the dotted keys in `changes` set, or removed where their value is None."""
-        return self._changed(self.to_dict(), changes, self._folder)
+        return self._changed(self.to_dict(), changes, self._folder, self._source)
 
     @classmethod
-    def _changed(cls, document: dict[str, Any], changes: Mapping[str, Any], folder: Path) -> Self:
+    def _changed(
+        cls,
+        document: dict[str, Any],
+        changes: Mapping[str, Any],
+        folder: Path,
+        source: dict[Path, str],
+    ) -> Self:
         for key, value in changes.items():
             assign(document, key, value)
-        return cls.from_dict(document, folder=folder)
+        scenario = cls.from_dict(document, folder=folder)
+        scenario._source = source
+        return scenario
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Scenario) and vars(self) == vars(other)
@@ -74,6 +86,10 @@ class Scenario(Settings):
         if path.exists() and not overwrite:
             raise InputError(f"{path} already exists. Choose another name, or add --overwrite.")
         path.parent.mkdir(parents=True, exist_ok=True)
-        copies = copy_bundled(self.files, path.parent.resolve(), overwrite=overwrite)
-        document = to_plain(self, lambda file: path_from(path.parent, copies.get(file, file)))
-        write_text(path, tomli_w.dumps({"format": FORMAT, **document}))
+        write_text(path, self._toml_for(path.parent, overwrite=overwrite))
+
+    def _toml_for(self, folder: Path, *, overwrite: bool) -> str:
+        """The text of a file in `folder`, to which any bundled maps are copied."""
+        copies = copy_bundled(self.files, folder.resolve(), overwrite=overwrite)
+        document = to_plain(self, lambda file: path_from(folder, copies.get(file, file)))
+        return tomli_w.dumps({"format": FORMAT, **document})

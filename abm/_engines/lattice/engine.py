@@ -84,6 +84,9 @@ class LatticeEngine(Engine):
         self._dismantle()
         super().replan(plan)
 
+    def close(self) -> None:
+        self._stocks, self._built = {}, None
+
     def __getstate__(self) -> dict[str, Any]:
         # A machine holds addresses, which a copy must not share.
         return vars(self) | {"_built": None, "_stocks": self._flats()}

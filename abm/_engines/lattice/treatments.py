@@ -22,10 +22,11 @@ def record_treatment(shop: Workshop, control: ControlPart, times: Slot, tally: S
     amounts = [control.parameter("release", parasitoid.name) for parasitoid in shop.parasitoids]
     amounts += [control.parameter("sterile", host.name) for host in shop.hosts]
     released = program.sum_of([shop.row(amount) for amount in amounts if not amount.is_always(0)])
-    charges = {Total.RELEASED: released}
-    if shop.plan.economics:
-        insects = program.derive(arithmetic.multiply, released, shop.rate(control, "release_cost"))
-        charges[Total.COST] = program.sum_of([shop.rate(control, "cost"), insects])
+    insects = program.derive(arithmetic.multiply, released, shop.rate(control, "release_cost"))
+    charges = {
+        Total.RELEASED: released,
+        Total.COST: program.sum_of([shop.rate(control, "cost"), insects]),
+    }
     for name, charge in charges.items():
         if Varies.IN_SPACE in charge.varies:
             program.record_products(name, times, charge)

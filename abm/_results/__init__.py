@@ -1,0 +1,1 @@
+"""Running a scenario to its end, and what comes of it."""

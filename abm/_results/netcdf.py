@@ -1,0 +1,147 @@
+"""Maps that stream to a NetCDF file, so that memory does not grow with the steps."""
+
+import errno
+import math
+import shutil
+import tempfile
+import weakref
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import netCDF4
+import numpy as np
+
+from abm._arrays import Floats
+from abm._files.atomic import atomic_path
+from abm._results.grid import coordinates_of, dimensions_of
+from abm._results.maps import MapStore
+from abm._schema.settings import Settings
+from abm._space.landscape import Landscape
+
+if TYPE_CHECKING:
+    import xarray
+
+_CELLS_A_CHUNK = 1 << 18
+
+
+def open_maps(path: Path) -> "xarray.Dataset":
+    """The maps of a file, each read only when it is used."""
+    import xarray
+
+    return xarray.open_dataset(path, engine="netcdf4", cache=False, decode_timedelta=False)
+
+
+class MapsOnDisk(MapStore):
+    """Writes each map to `path` as it comes."""
+
+    def __init__(self, scenario: Settings, landscape: Landscape, path: Path) -> None:
+        super().__init__(scenario, landscape)
+        self.path = path
+        self._slots: dict[int, int] = {}
+        rows, *rest = landscape.shape
+        # Equal bands, since the last chunk takes a whole one's room however little it holds.
+        self._band = math.ceil(rows / math.ceil(rows * math.prod(rest) / _CELLS_A_CHUNK))
+        with self._writing():
+            self._file = netCDF4.Dataset(path, "w")
+            self._describe()
+
+    def add(self, replicate: int, step: int, density: Callable[[str], Floats]) -> None:
+        with self._writing():
+            slot = self._slot(step)
+            self._file["replicate"][replicate] = replicate
+            for name in self.scenario.species:
+                values = density(name)
+                for first in range(0, len(values), self._band):
+                    band = slice(first, first + self._band)
+                    self._file[name][replicate, slot, band] = np.where(
+                        self.landscape.patches[band], values[band], np.nan
+                    )
+
+    def close(self) -> None:
+        if not self._file.isopen():
+            return
+        with self._writing():
+            self._file.close()
+        if list(self._slots) != sorted(self._slots):
+            self._sort_steps()
+
+    def dataset(self) -> "xarray.Dataset":
+        return open_maps(self.path)
+
+    def write(self, path: Path) -> None:
+        shutil.copyfile(self.path, path)
+
+    def _slot(self, step: int) -> int:
+        if step not in self._slots:
+            self._file["step"][len(self._slots)] = step
+            self._slots[step] = len(self._slots)
+        return self._slots[step]
+
+    def _describe(self) -> None:
+        file, shape = self._file, self.landscape.shape
+        places, dimensions = coordinates_of(self.landscape), dimensions_of(self.landscape)
+        file.setncatts(self.attributes)
+        if extras := [name for name in places if name not in dimensions]:
+            file.setncattr("coordinates", " ".join(extras))
+        for name in ("replicate", "step"):
+            file.createDimension(name, None)
+            file.createVariable(name, "i8", (name,))
+        for name, item in places.items():
+            for dimension, length in zip(item.dimensions, item.values.shape, strict=True):
+                if dimension not in file.dimensions:
+                    file.createDimension(dimension, length)
+            kind = str if item.values.dtype.kind in "OU" else item.values.dtype
+            variable = file.createVariable(name, kind, item.dimensions, fill_value=False)
+            variable.setncatts(item.attributes)
+            variable[...] = item.values
+        for name in self.scenario.species:
+            variable = file.createVariable(
+                name,
+                "f8",
+                ("replicate", "step", *dimensions),
+                fill_value=np.nan,
+                chunksizes=(1, 1, self._band, *shape[1:]),
+            )
+            variable.set_var_chunk_cache(size=8 * _CELLS_A_CHUNK)  # no chunk is written twice
+            variable.setncatts(self.attributes_of(name))
+
+    def _sort_steps(self) -> None:
+        """Write the file anew: a replicate that ended early put its last step out of order."""
+        with atomic_path(self.path) as scratch, netCDF4.Dataset(self.path) as old:
+            old.set_auto_mask(False)
+            new = MapsOnDisk(self.scenario, self.landscape, scratch)
+            for step, slot in sorted(self._slots.items()):
+                new._slot(step)
+                for replicate in range(len(old.dimensions["replicate"])):
+                    maps = {name: old[name][replicate, slot] for name in self.scenario.species}
+                    if not all(np.isnan(values).all() for values in maps.values()):
+                        new.add(replicate, step, maps.__getitem__)
+            new.close()
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        try:
+            yield
+        except RuntimeError as error:  # how the library reports a failed write
+            raise OSError(errno.EIO, f"{error}. Is the disk full?", str(self.path)) from error
+
+
+class MapsOnLoan(MapsOnDisk):
+    """Maps in a temporary file, which lasts as long as this store or any of its maps is in use."""
+
+    def __init__(self, scenario: Settings, landscape: Landscape) -> None:
+        folder = tempfile.mkdtemp(prefix="cotesia-")
+        weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
+        super().__init__(scenario, landscape, Path(folder) / "maps.nc")
+
+    def dataset(self) -> "xarray.Dataset":
+        import xarray
+
+        # Each map holds on to the file, and the file to this store.
+        file = netCDF4.Dataset(self.path)
+        weakref.finalize(file, lambda store: None, self)
+        return xarray.open_dataset(
+            xarray.backends.NetCDF4DataStore(file), cache=False, decode_timedelta=False
+        )

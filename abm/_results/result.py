@@ -1,0 +1,114 @@
+"""A result: all that figures and experiments read of a run."""
+
+import json
+import shutil
+from collections.abc import Callable
+from functools import cached_property, partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+import pandas as pd
+
+from abm._errors import InputError
+from abm._results.folder import MAPS, SCENARIO, SERIES, SUMMARY, staging
+from abm._results.maps import RESULT_FORMAT, MapStore
+from abm._scenario.scenario import Scenario
+
+if TYPE_CHECKING:
+    import xarray
+
+
+class Result:
+    """What `simulate` returns, and `Result.load` reads from a folder.
+
+    Attributes:
+        series: A row for each replicate and step.
+        summary: The status, seed, outcomes and provenance, as in summary.json.
+    """
+
+    def __init__(
+        self,
+        series: pd.DataFrame,
+        summary: dict[str, Any],
+        scenario: Scenario | Path,
+        maps: MapStore | Path,
+    ) -> None:
+        self.series = series
+        self.summary = summary
+        self._scenario = scenario
+        self._maps = maps
+
+    @classmethod
+    def load(cls, folder: str | Path) -> Self:
+        """Open the folder that `cotesia run` or `save` wrote."""
+        folder = Path(folder).absolute()
+        summary = _read(folder / SUMMARY, lambda path: json.loads(path.read_bytes()))
+        version = summary.get("format") if isinstance(summary, dict) else None
+        if not isinstance(version, int) or "replicates" not in summary:
+            raise InputError(f"{folder / SUMMARY} is not the summary of a run.")
+        if version > RESULT_FORMAT:
+            raise InputError(
+                f"{folder} has format {version}, but this Cotesia reads up to {RESULT_FORMAT}. "
+                "Upgrade it."
+            )
+        series = _read(folder / SERIES, partial(pd.read_csv, float_precision="round_trip"))
+        return cls(series, summary, folder / SCENARIO, folder / MAPS)
+
+    @property
+    def status(self) -> str:
+        """`completed`, `extinct` (in every replicate), `unbounded` (in any) or `interrupted`."""
+        return str(self.summary["status"])
+
+    @cached_property
+    def outcomes(self) -> pd.DataFrame:
+        """A row for each replicate: its status and outcomes."""
+        runs = self.summary["replicates"]
+        table = pd.DataFrame([run["outcomes"] for run in runs], dtype=float)
+        table.insert(0, "status", [run["status"] for run in runs])
+        table.insert(0, "replicate", [run["replicate"] for run in runs])
+        return table
+
+    @cached_property
+    def maps(self) -> "xarray.Dataset":
+        """One variable for each species, by replicate, step, y and x."""
+        if isinstance(self._maps, MapStore):
+            return self._maps.dataset()
+        from abm._results.netcdf import open_maps
+
+        maps: xarray.Dataset = _read(self._maps, open_maps)
+        return maps
+
+    @cached_property
+    def scenario(self) -> Scenario:
+        """The scenario as it ran. Of a loaded result, only this needs the input files."""
+        return Scenario.load(self._scenario) if isinstance(self._scenario, Path) else self._scenario
+
+    def save(self, folder: str | Path, *, overwrite: bool = False) -> None:
+        """Write the series, the maps, the summary and the scenario."""
+        with staging(Path(folder), overwrite=overwrite) as stage:
+            if isinstance(self._maps, Path):
+                shutil.copyfile(self._maps, stage / MAPS)
+            else:
+                self._maps.write(stage / MAPS)
+            self._write_all_but_maps(stage, overwrite=overwrite)
+
+    def _write_all_but_maps(self, stage: Path, *, overwrite: bool) -> None:
+        self.series.to_csv(stage / SERIES, index=False, lineterminator="\n")
+        texts = {
+            SCENARIO: self.scenario._toml_for(stage.parent, overwrite=overwrite),
+            SUMMARY: json.dumps(self.summary, indent=2, ensure_ascii=False, allow_nan=False) + "\n",
+        }
+        for name, text in texts.items():
+            (stage / name).write_text(text, encoding="utf-8", newline="\n")
+
+    def __repr__(self) -> str:
+        return f"<Result {self.summary['title']!r}: {self.status}>"
+
+
+def _read(path: Path, reader: Callable[[Path], Any]) -> Any:
+    try:
+        return reader(path)
+    except FileNotFoundError:
+        raise InputError(f"{path} is missing. Give the folder that a run wrote.") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path} cannot be read: {error}") from None

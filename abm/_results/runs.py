@@ -1,0 +1,107 @@
+"""Taking one replicate through its steps, and keeping its series and maps."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from abm._engines.totals import Census, Total
+from abm._errors import SimulationError
+from abm._results.maps import MapStore
+from abm._results.outcomes import Outcomes, outcomes_of
+
+if TYPE_CHECKING:
+    from abm._model import IPMModel
+
+# The engine is asked for about this much work at a time: short enough to answer Ctrl-C at once.
+_SECONDS_A_CALL = 0.1
+
+
+@dataclass(frozen=True)
+class Run:
+    """One replicate, as far as it went."""
+
+    replicate: int
+    status: str
+    census: Census
+    outcomes: Outcomes
+    notes: list[str]
+    stopped_by: SimulationError | KeyboardInterrupt | None
+
+    @property
+    def steps(self) -> int:
+        return len(self.census[Total.DENSEST]) - 1
+
+
+def run(
+    model: "IPMModel",
+    *,
+    maps: MapStore | None = None,
+    through_mesa: bool = False,
+    on_progress: Callable[[int], object] = lambda step: None,
+) -> Run:
+    """Step a new model to its end.
+
+    Args:
+        maps: Where to put the maps, if they are wanted.
+        through_mesa: Whether to call `model.step()` each time, as users' own code there needs.
+        on_progress: Told the steps taken so far. It may raise KeyboardInterrupt to end the run.
+    """
+    scenario = model.settings
+    every = (scenario.output.maps_every if maps else None) or max(scenario.steps, 1)
+    pieces, count = [model._latest], 1
+    stopped_by: SimulationError | KeyboardInterrupt | None = None
+
+    def keep_map() -> None:
+        if maps:
+            model.density._settle()
+            maps.add(model.replicate, model.generation, model._engine.density)
+
+    keep_map()
+    while model.running and not stopped_by:
+        began, before = time.perf_counter(), model.generation
+        try:
+            if through_mesa:
+                model.step()
+            else:
+                model._advance(min(count, every - before % every, scenario.steps - before))
+        except (SimulationError, KeyboardInterrupt) as error:
+            stopped_by = error  # within a step, which leaves no whole map to keep
+            break
+        if model.generation != before + len(model._latest[Total.DENSEST]):
+            raise SimulationError("A model's step() must call super().step() exactly once.")
+        pieces.append(model._latest)
+        pace = (time.perf_counter() - began) / (model.generation - before)
+        count = max(1, int(_SECONDS_A_CALL / max(pace, 1e-9)))
+        try:
+            on_progress(model.generation)
+        except KeyboardInterrupt as interrupt:
+            stopped_by = interrupt
+        if stopped_by or not model.running or model.generation % every == 0:
+            keep_map()
+
+    census = _joined(pieces)
+    status = (
+        "interrupted"
+        if (stopped_by and model.running) or model.status == "running"
+        else model.status
+    )
+    return Run(
+        model.replicate, status, census, outcomes_of(census, scenario), model.notes, stopped_by
+    )
+
+
+def _joined(pieces: list[Census]) -> Census:
+    """A control that was added or removed on the way did nothing while it was not there."""
+    names = dict.fromkeys(name for piece in pieces for name in piece)
+    return {
+        name: np.concatenate(
+            [
+                piece[name] if name in piece else np.zeros_like(piece[Total.DENSEST])
+                for piece in pieces
+            ]
+        )
+        for name in names
+    }

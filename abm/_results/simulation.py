@@ -1,0 +1,166 @@
+"""Running every replicate of a scenario into one result."""
+
+import math
+import tempfile
+from collections.abc import Callable
+from contextlib import ExitStack, closing
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from abm._errors import SimulationError
+from abm._limits import require_disk, require_memory
+from abm._model import IPMModel
+from abm._parameters.streams import fresh_seed
+from abm._plan import simulated_landscape
+from abm._results.folder import MAPS, staging
+from abm._results.interrupts import deferred_interrupt
+from abm._results.maps import MapsInMemory, MapStore
+from abm._results.result import Result
+from abm._results.runs import Run, run
+from abm._results.summary import hash_inputs, summarize
+from abm._scenario.scenario import Scenario
+from abm._space.landscape import Landscape
+
+_MAP_BYTES_IN_MEMORY = 64 * 2**20
+_FEWER_ROWS = "Lower steps or replicates."
+_FEWER_MAPS = "Raise output.maps_every, or lower steps or replicates."
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during `simulate`. Its `result` holds the steps done, as does `out` if given."""
+
+    result: Result
+
+
+def simulate(
+    scenario: Scenario,
+    *,
+    replicates: int | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    out: str | Path | None = None,
+    overwrite: bool = False,
+    model: Callable[..., IPMModel] | None = None,
+    progress: Callable[[int, int], object] | None = None,
+) -> Result:
+    """Run a scenario.
+
+    Args:
+        replicates: In place of the scenario's.
+        seed: In place of the scenario's.
+        threads: How many cores to use. It never changes the result.
+        out: A folder to save the result in.
+        overwrite: Whether `out` may already hold a result.
+        model: Your subclass of `IPMModel`, or any function that takes its arguments and makes one.
+        progress: Called now and then with the steps done, and the steps in all.
+
+    Raises:
+        InputError: If the run cannot start.
+        SimulationError: If it cannot go on. Its `result` holds the steps done.
+        Interrupted: On Ctrl-C, likewise.
+    """
+    if seed is None:
+        seed = fresh_seed() if scenario.seed is None else scenario.seed
+    changes = {"seed": seed, "replicates": replicates}
+    if changes := {
+        key: value for key, value in changes.items() if value not in (None, getattr(scenario, key))
+    }:
+        scenario = scenario.updated(changes)
+    landscape, inputs = simulated_landscape(scenario), hash_inputs(scenario)
+    folder = None if out is None else Path(out)
+    map_bytes = _require_room(scenario, landscape, folder)
+
+    with ExitStack() as stack:
+        stage = folder and stack.enter_context(staging(folder, overwrite=overwrite))
+        check_interrupt = stack.enter_context(deferred_interrupt())
+
+        def report(done: int) -> None:
+            if progress:
+                progress(done, scenario.replicates * scenario.steps)
+            check_interrupt()
+
+        with closing(_map_store(scenario, landscape, stage, map_bytes)) as maps:
+            runs = _run_replicates(scenario, model, threads, maps, report)
+        result = Result(
+            _series(runs),
+            summarize(scenario, runs, inputs),
+            scenario,
+            folder.absolute() / MAPS if folder else maps,
+        )
+        if stage:
+            result._write_all_but_maps(stage, overwrite=overwrite)
+
+    if stopped_by := runs[-1].stopped_by:
+        error = stopped_by if isinstance(stopped_by, SimulationError) else Interrupted()
+        error.result = result
+        raise error
+    return result
+
+
+def _run_replicates(
+    scenario: Scenario,
+    factory: Callable[..., IPMModel] | None,
+    threads: int | None,
+    maps: MapStore,
+    report: Callable[[int], None],
+) -> list[Run]:
+    runs: list[Run] = []
+    while len(runs) < scenario.replicates and not (runs and runs[-1].stopped_by):
+        model = (factory or IPMModel)(scenario, replicate=len(runs), threads=threads)
+        runs.append(
+            run(
+                model,
+                maps=maps,
+                through_mesa=factory is not None,
+                on_progress=lambda step: report(len(runs) * scenario.steps + step),
+            )
+        )
+        if factory is None:  # else its maker may still want it
+            model._engine.close()
+    return runs
+
+
+def _require_room(scenario: Scenario, landscape: Landscape, folder: Path | None) -> int:
+    """Refuse a result that will not fit, and return the size of its maps."""
+    rows = scenario.replicates * (scenario.steps + 1)
+    numbers = rows * (12 + len(scenario.species) + 2 * len(scenario.controls))
+    # A number is held by its run and by the table; a run's summary takes a few kB more.
+    require_memory(
+        16 * numbers + 8_000 * scenario.replicates, f"A series of {rows:,} rows", _FEWER_ROWS
+    )
+    kept = 1 + math.ceil(scenario.steps / (scenario.output.maps_every or max(scenario.steps, 1)))
+    maps = scenario.replicates * kept * len(scenario.species)
+    size = 8 * maps * math.prod(landscape.shape)
+    if folder or size > _MAP_BYTES_IN_MEMORY:
+        text = 12 * numbers if folder else 0
+        require_disk(
+            size + text,
+            folder or Path(tempfile.gettempdir()),
+            f"{maps:,} maps and {rows:,} rows",
+            _FEWER_MAPS,
+        )
+    return size
+
+
+def _map_store(scenario: Scenario, landscape: Landscape, stage: Path | None, size: int) -> MapStore:
+    if not stage and size <= _MAP_BYTES_IN_MEMORY:
+        return MapsInMemory(scenario, landscape)
+    from abm._results.netcdf import MapsOnDisk, MapsOnLoan
+
+    return (
+        MapsOnDisk(scenario, landscape, stage / MAPS) if stage else MapsOnLoan(scenario, landscape)
+    )
+
+
+def _series(runs: list[Run]) -> pd.DataFrame:
+    names = [name for name in runs[0].census if not name.startswith("_")]
+    return pd.DataFrame(
+        {
+            "replicate": np.concatenate([np.full(run.steps + 1, run.replicate) for run in runs]),
+            "step": np.concatenate([np.arange(run.steps + 1) for run in runs]),
+            **{name: np.concatenate([run.census[name] for run in runs]) for name in names},
+        },
+        copy=False,
+    )
