@@ -6,6 +6,7 @@ from pathlib import Path
 import psutil
 
 from abm._errors import InputError
+from meanfield._values import UNBOUNDED as UNBOUNDED  # no input may pass it either
 
 MAX_PATCHES = 1_000_000_000
 MAX_STEPS = 100_000_000
@@ -13,10 +14,6 @@ MAX_REPLICATES = 1_000_000
 MAX_NAMED = 100  # hosts, parasitoids or controls, each
 MAX_NESTING = 16  # tables within tables
 MAX_SCENARIO_BYTES = 10_000_000
-
-# A density past this ends a run as `unbounded`. No input may pass it either, so that a product
-# of three numbers still fits a float.
-UNBOUNDED = 1e100
 
 # Below this size nothing is measured: asking the system costs more than a small run does.
 _SMALL = 50_000_000

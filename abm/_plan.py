@@ -17,10 +17,6 @@ from abm._space.landscape import Landscape, lattice, load_landscape
 
 S = TypeVar("S", bound=Section)
 
-# Hosts are at a threshold from this share of it up. Dispersal and parasitism round in the last
-# bits, which must not decide whether a patch that sits exactly on its threshold is treated.
-AT_THRESHOLD = 1 - 2.0**-44
-
 
 def simulated_landscape(scenario: Settings) -> Landscape:
     """The landscape that the scenario's engine steps: for `meanfield`, one patch."""
@@ -122,7 +118,7 @@ class Plan:
         self.scenario = scenario
         self.streams = streams
         self.draws = draws = Draws(scenario, streams)
-        self.landscape = simulated_landscape(scenario)
+        self.landscape = simulated_landscape(scenario) if draws.well_mixed else draws.landscape
         # Species go by name, so that their order in the file cannot change a sum's last bit.
         self.hosts = [
             Part(host, ("hosts", name), draws) for name, host in sorted(scenario.hosts.items())

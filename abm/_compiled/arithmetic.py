@@ -1,7 +1,7 @@
 """Operations of plain arithmetic and bookkeeping."""
 
 from abm._compiled.intrinsics import accumulate, inline
-from abm._compiled.operation import Block, Row, Words, operation
+from abm._compiled.operation import Block, Rate, Row, Words, operation
 from abm._compiled.vector_math import exp
 
 
@@ -24,7 +24,7 @@ def subtract(block: Block, out: Row, a: Row, b: Row) -> None:
 
 
 @operation
-def multiply(block: Block, out: Row, a: Row, b: Row) -> None:
+def multiply(block: Block, out: Row, a: Rate, b: Row) -> None:
     for i in range(block.size):
         out[i] = a[i] * b[i]
 
@@ -50,7 +50,7 @@ def clip(block: Block, out: Row, a: Row, low: Row, high: Row) -> None:
 
 
 @operation
-def scale(block: Block, row: Row, factor: Row) -> None:
+def scale(block: Block, row: Row, factor: Rate) -> None:
     for i in range(block.size):
         row[i] *= factor[i]
 

@@ -34,11 +34,9 @@ class Assembly:
         # Place 0 holds the address of this list itself, for the handles.
         self._places = {slot: place for place, slot in enumerate(uses, start=1)}
         self.addresses = np.zeros(len(uses) + 1, dtype=np.int64)
-        self._arrays = {address_of(_array(slot)): _array(slot) for slot in uses}
-        self.addresses[:] = [
-            address_of(self.addresses),
-            *(address_of(_array(slot)) for slot in uses),
-        ]
+        starts = [address_of(_array(slot)) for slot in uses]
+        self._arrays = dict(zip(starts, map(_array, uses), strict=True))
+        self.addresses[:] = [address_of(self.addresses), *starts]
 
         words: list[int] = []
         self.spans: dict[int, tuple[int, int]] = {}
@@ -59,10 +57,14 @@ class Assembly:
     def _encoded(self, item: Pass) -> list[int]:
         words = []
         for operation, operands in item.instructions:
-            words += [operation.address, len(operands)]
-            for operand, kind in zip(operands, operation.items, strict=True):
+            slots = [_slot(operand) for operand in operands]
+            words += [
+                operation.address([slot.storage is Storage.SHARED for slot in slots]),
+                len(slots),
+            ]
+            for operand, slot, dtype in zip(operands, slots, operation.dtypes, strict=True):
                 # A pointer of the wrong width would read past the end of its array.
-                assert isinstance(operand, Handle) or _array(_slot(operand)).dtype == kind.name, (
+                assert isinstance(operand, Handle) or _array(slot).dtype == dtype, (
                     operation.function
                 )
                 words += self._located(operand)

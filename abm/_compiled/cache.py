@@ -24,18 +24,20 @@ from platformdirs import user_cache_path
 
 T = TypeVar("T")
 
+_ENTRY_FILES = ("operation.py", "driver.py")  # where the functions that numba sees are defined
+
 _log = logging.getLogger("cotesia")
 
 
-def is_cached(function: Callable[..., Any]) -> bool:
-    return (_folder(function) / "done").exists()
+def is_cached(function: Callable[..., Any], variant: str) -> bool:
+    return (_folder(function, variant) / "done").exists()
 
 
-def cached(function: Callable[..., Any], compile_it: Callable[[], T]) -> T:
+def cached(function: Callable[..., Any], compile_it: Callable[[], T], variant: str = "") -> T:
     """Run `compile_it`, which compiles `function` with `cache=True`, against our own cache."""
-    folder = _folder(function)
+    folder = _folder(function, variant)
     with _lock():
-        if not is_cached(function):
+        if not is_cached(function, variant):
             _announce()
         before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
         try:
@@ -78,14 +80,19 @@ def _root() -> Path:
     return root
 
 
-def _folder(function: Callable[..., Any]) -> Path:
-    return _root() / _fingerprint(function.__module__) / function.__name__
+def _folder(function: Callable[..., Any], variant: str) -> Path:
+    return _root() / _fingerprint(function.__module__) / f"{function.__name__}-{variant}"
 
 
 @cache
 def _fingerprint(module: str) -> str:
-    """A digest of a module, of this package, and of every module that it inlines code from."""
-    files = {*Path(__file__).parent.glob("*.py"), *map(Path, _sources(module, set()))}
+    """A digest of a module, of what all kernels are built on, and of every module that it inlines code from."""
+    shared = (Path(__file__).with_name(name) for name in (*_ENTRY_FILES, "layout.py", "uniform.py"))
+    files = {
+        *shared,
+        Path(__file__).with_name("intrinsics.py"),
+        *map(Path, _sources(module, set())),
+    }
     digest = hashlib.sha256(f"{sys.version} {numba.__version__} {module}".encode())
     for file in sorted(files):
         digest.update(_stamp(file))
@@ -94,7 +101,9 @@ def _fingerprint(module: str) -> str:
 
 @cache
 def _stamp(file: Path) -> bytes:
-    return str(file).encode() + file.read_bytes()
+    # numba drops an entry whose file was moved or touched, so that counts as a change too.
+    touched = file.stat().st_mtime_ns if file.name in _ENTRY_FILES else 0
+    return f"{file} {touched}".encode() + file.read_bytes()
 
 
 def _sources(module: str, seen: set[str]) -> list[str]:

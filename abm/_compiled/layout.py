@@ -1,7 +1,9 @@
 """How a map lies in memory: one flat run of cells, with a border so that all have neighbors."""
 
+import ctypes
 import itertools
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -24,25 +26,25 @@ class Layout:
 
     shape: tuple[int, ...]
 
-    @property
+    @cached_property
     def rows(self) -> int:
         return self.shape[0] if len(self.shape) == 2 else 1
 
-    @property
+    @cached_property
     def width(self) -> int:
         """The distance from a cell to its southern neighbor."""
         return self.shape[-1] + 2
 
-    @property
+    @cached_property
     def size(self) -> int:
         """The cells that operations visit."""
         return _round_up(self.rows * self.width, _GRAIN)
 
-    @property
+    @cached_property
     def margin(self) -> int:
         return _round_up(self.width + 1, _GRAIN)
 
-    @property
+    @cached_property
     def blocks(self) -> int:
         return -(-self.size // BLOCK)
 
@@ -80,7 +82,12 @@ def aligned_zeros(size: int, dtype: DTypeLike = np.float64) -> NDArray[Any]:
 
 
 def address_of(array: NDArray[Any]) -> int:
-    return int(array.ctypes.data)
+    # The first way is several times quicker, and a small run takes a hundred addresses.
+    return (
+        ctypes.addressof(ctypes.c_char.from_buffer(array))
+        if array.flags.writeable and array.size
+        else int(array.ctypes.data)
+    )
 
 
 def _round_up(number: int, multiple: int) -> int:

@@ -11,16 +11,18 @@ An operation is fastest if no row that it writes is also passed as another argum
 
 import inspect
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from types import FunctionType
 from typing import Any, NamedTuple, Protocol
 
 import numba
+import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
 from abm._compiled.cache import cached, is_cached
 from abm._compiled.intrinsics import inline
+from abm._compiled.uniform import UNIFORM
 
 
 class Block(NamedTuple):
@@ -55,7 +57,16 @@ class Bytes(Protocol):
     def __setitem__(self, index: int, value: int, /) -> None: ...
 
 
-_ITEMS = {Row: types.float64, Words: types.int64, Bytes: types.uint8}
+class Rate(Protocol):
+    """A row that is only read, and is often the same on every cell.
+
+    An operation is compiled a second time, to run faster, for when all its rates are.
+    """
+
+    def __getitem__(self, index: int, /) -> float: ...
+
+
+_ITEMS = {Row: types.float64, Rate: types.float64, Words: types.int64, Bytes: types.uint8}
 _BLOCK = types.NamedUniTuple(types.int64, len(Block._fields), Block)
 
 _declared: list["Operation"] = []
@@ -67,40 +78,42 @@ class Operation:
 
     def __init__(self, function: Callable[..., None]) -> None:
         self.function = function
-        parameters = list(inspect.signature(function).parameters.values())[1:]
-        self.items = [_ITEMS[parameter.annotation] for parameter in parameters]
-        self._compiled: Any = None
+        self._kinds = [item.annotation for item in inspect.signature(function).parameters.values()][
+            1:
+        ]
+        self.dtypes = [np.dtype(_ITEMS[kind].name) for kind in self._kinds]
+        self._rates = [i for i, kind in enumerate(self._kinds) if kind is Rate]
+        self._compiled: dict[bool, Any] = {}
         _declared.append(self)
 
-    @property
-    def address(self) -> int:
-        if self._compiled is None:
+    def address(self, uniform: Sequence[bool]) -> int:
+        """Where to call it, given which of its operands are the same on every cell."""
+        quick = bool(self._rates) and all(uniform[i] for i in self._rates)
+        if quick not in self._compiled:
             with _compiling:
                 # All at once, so that a later change of a number never has to wait for one more.
-                cold = (
-                    []
-                    if is_cached(self.function)
-                    else [o for o in _declared if not is_cached(o.function)]
-                )
-                for operation in (*cold, self):
-                    operation._compile()
-        return int(self._compiled.address)
+                for other in _declared if not is_cached(self.function, str(quick)) else ():
+                    for variant in {False, bool(other._rates)}:
+                        if not is_cached(other.function, str(variant)):
+                            other._compile(variant)
+                self._compile(quick)
+        return int(self._compiled[quick].address)
 
-    def _compile(self) -> None:
-        if self._compiled is not None:
+    def _compile(self, quick: bool) -> None:
+        if quick in self._compiled:
             return
+        kinds = [
+            UNIFORM if quick and kind is Rate else types.CPointer(_ITEMS[kind])
+            for kind in self._kinds
+        ]
         # Globals, not a closure, tell the entry points apart: numba cannot cache the latter.
-        names = {
-            "__name__": __name__,
-            "_body": inline(self.function),
-            "_unpack": _unpacker(self.items),
-        }
+        names = {"__name__": __name__, "_body": inline(self.function), "_unpack": _unpacker(kinds)}
         entry = FunctionType(_entry.__code__, names)
-        entry.__qualname__ = f"{self.function.__module__}.{self.function.__name__}"
+        entry.__qualname__ = f"{self.function.__module__}.{self.function.__name__}.{quick}"
         compiler = numba.cfunc(
             types.void(types.CPointer(types.int64)), cache=True, error_model="numpy"
         )
-        self._compiled = cached(self.function, lambda: compiler(entry))
+        self._compiled[quick] = cached(self.function, lambda: compiler(entry), str(quick))
 
 
 def operation(function: Callable[..., None]) -> Operation:
@@ -115,21 +128,22 @@ def _entry(frame: Words) -> None:
     _body(*_unpack(frame))  # noqa: F821
 
 
-def _unpacker(items: list[Any]) -> Any:
+def _unpacker(kinds: list[Any]) -> Any:
     """What turns a frame, the fields of a block and then addresses, into typed arguments."""
-    pointers = [types.CPointer(item) for item in items]
-    arguments = types.Tuple([_BLOCK, *pointers])
+    arguments = types.Tuple([_BLOCK, *kinds])
 
     def generate(context: Any, builder: Any, _: Any, frame: Any) -> Any:
-        words = [
-            builder.load(builder.gep(frame[0], [context.get_constant(types.int64, i)]))
-            for i in range(len(_BLOCK) + len(pointers))
-        ]
-        block = context.make_tuple(builder, _BLOCK, words[: len(_BLOCK)])
-        rows = [
-            builder.inttoptr(word, context.get_value_type(pointer))
-            for word, pointer in zip(words[len(_BLOCK) :], pointers, strict=True)
-        ]
+        def word(index: int) -> Any:
+            return builder.load(builder.gep(frame[0], [context.get_constant(types.int64, index)]))
+
+        def operand(index: int, kind: Any) -> Any:
+            value = context.get_value_type(kind)
+            if kind == UNIFORM:
+                return builder.load(builder.inttoptr(word(index), value.as_pointer()))
+            return builder.inttoptr(word(index), value)
+
+        block = context.make_tuple(builder, _BLOCK, [word(i) for i in range(len(_BLOCK))])
+        rows = [operand(i, kind) for i, kind in enumerate(kinds, start=len(_BLOCK))]
         return context.make_tuple(builder, arguments, [block, *rows])
 
     return intrinsic(lambda _, frame: (arguments(frame), generate))

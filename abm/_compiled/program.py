@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import Enum, Flag, auto
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -104,9 +105,7 @@ class Program:
 
     def constant(self, value: float) -> Slot:
         if value not in self._constants:
-            row = aligned_zeros(BLOCK)
-            row[:] = value
-            self._constants[value] = Slot(Storage.SHARED, Varies.NEVER, row)
+            self._constants[value] = Slot(Storage.SHARED, Varies.NEVER, _filled_row(value))
         return self._constants[value]
 
     def fixed_map(self, flat: NDArray[Any]) -> Slot:
@@ -233,3 +232,11 @@ class Program:
             last = Pass(on_every_block)
             self._body.append(last)
         return last
+
+
+@lru_cache(maxsize=256)
+def _filled_row(value: float) -> Floats:
+    """Nothing writes to a constant, so programs can share it."""
+    row = aligned_zeros(BLOCK)
+    row[:] = value
+    return row

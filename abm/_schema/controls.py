@@ -8,11 +8,11 @@ from abm._limits import MAX_STEPS
 from abm._schema.declaration import Fault, Key, Section
 from abm._schema.forms import Value
 from meanfield import Stage
+from meanfield._control import ON_CROSSING
 
 if TYPE_CHECKING:
     from abm._schema.settings import Settings
 
-ON_CROSSING = "on-crossing"
 
 _HASSELL_CASES = {
     1: Stage.BEFORE_PARASITISM,

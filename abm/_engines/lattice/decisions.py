@@ -6,10 +6,11 @@ import numpy as np
 
 from abm._compiled import arithmetic
 from abm._compiled.intrinsics import accumulate
-from abm._compiled.operation import Block, Bytes, Row, operation
+from abm._compiled.operation import Block, Bytes, Rate, Row, operation
 from abm._compiled.program import Slot
 from abm._engines.lattice.workshop import Workshop
-from abm._plan import AT_THRESHOLD, ControlPart
+from abm._plan import ControlPart
+from meanfield._control import AT_THRESHOLD
 
 
 def decide(shop: Workshop, control: ControlPart) -> tuple[Slot, Slot]:
@@ -64,7 +65,7 @@ _SCOPES: dict[str, Callable[[Workshop, ControlPart, Slot], tuple[Slot, Slot]]] =
 
 @operation
 def _at_or_above(
-    block: Block, acting: Row, tally: Row, reading: Row, limit: Row, where: Bytes
+    block: Block, acting: Row, tally: Row, reading: Row, limit: Rate, where: Bytes
 ) -> None:
     count = 0.0
     for i in range(block.size):

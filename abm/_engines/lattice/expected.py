@@ -6,7 +6,7 @@ import numpy as np
 
 from abm._arrays import Floats
 from abm._compiled import arithmetic
-from abm._compiled.operation import Block, Row, operation
+from abm._compiled.operation import Block, Rate, Row, operation
 from abm._compiled.program import Slot
 from abm._compiled.vector_math import escape_and_attack
 from abm._engines.lattice.dispersal.kernels import move_for
@@ -66,13 +66,13 @@ class ExpectedFates(Fates):
 
 
 @operation
-def _thin(block: Block, stock: Row, survival: Row, acting: Row) -> None:
+def _thin(block: Block, stock: Row, survival: Rate, acting: Row) -> None:
     for i in range(block.size):
         stock[i] *= acting[i] * survival[i] + (1.0 - acting[i])
 
 
 @operation
-def _release(block: Block, stock: Row, density: Row, acting: Row) -> None:
+def _release(block: Block, stock: Row, density: Rate, acting: Row) -> None:
     for i in range(block.size):
         stock[i] += acting[i] * density[i]
 
@@ -94,6 +94,6 @@ def _apportion(block: Block, stock: Row, part: Row, taken: Row, left: Row) -> No
 
 
 @operation
-def _emerge(block: Block, stock: Row, survival: Row, parasitized: Row, conversion: Row) -> None:
+def _emerge(block: Block, stock: Row, survival: Rate, parasitized: Row, conversion: Rate) -> None:
     for i in range(block.size):
         stock[i] = survival[i] * stock[i] + conversion[i] * parasitized[i]

@@ -6,7 +6,7 @@
 from collections.abc import Callable
 
 from abm._compiled import arithmetic
-from abm._compiled.operation import Block, Row, operation
+from abm._compiled.operation import Block, Rate, Row, operation
 from abm._compiled.program import Slot
 from abm._compiled.vector_math import exp, expm1, log, log1p
 from abm._engines.lattice.workshop import HostPopulation, Workshop
@@ -116,14 +116,14 @@ def _root_less_one(block: Block, out: Row, logarithm: Row, exponent: Row) -> Non
 
 
 @operation
-def _linear_decline(block: Block, out: Row, slope: Row, capacity: Row, hosts: Row) -> None:
+def _linear_decline(block: Block, out: Row, slope: Rate, capacity: Rate, hosts: Row) -> None:
     for i in range(block.size):
         room = capacity[i] - hosts[i]
         out[i] = slope[i] * (room if room > 0 else 0.0)
 
 
 @operation
-def _exponential_decline(block: Block, out: Row, factor: Row, decline: Row, hosts: Row) -> None:
+def _exponential_decline(block: Block, out: Row, factor: Rate, decline: Rate, hosts: Row) -> None:
     for i in range(block.size):
         out[i] = factor[i] * exp(-decline[i] * hosts[i])
 

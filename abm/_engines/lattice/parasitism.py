@@ -6,7 +6,7 @@ parasitized are shared among parasitoids in proportion to them.
 """
 
 from abm._compiled import arithmetic
-from abm._compiled.operation import Block, Row, operation
+from abm._compiled.operation import Block, Rate, Row, operation
 from abm._compiled.program import Slot
 from abm._compiled.vector_math import log1p
 from abm._engines.lattice.search import search_rates
@@ -82,12 +82,12 @@ def _attack(shop: Workshop, host: HostPopulation, hazards: dict[str, Slot]) -> N
 
 
 @operation
-def _risk(block: Block, out: Row, rate: Row, searchers: Row, handling: Row, hosts: Row) -> None:
+def _risk(block: Block, out: Row, rate: Rate, searchers: Row, handling: Rate, hosts: Row) -> None:
     for i in range(block.size):
         out[i] = rate[i] * searchers[i] / (1.0 + handling[i] * hosts[i])
 
 
 @operation
-def _clumped(block: Block, out: Row, risk_over_k: Row, k: Row) -> None:
+def _clumped(block: Block, out: Row, risk_over_k: Row, k: Rate) -> None:
     for i in range(block.size):
         out[i] = k[i] * log1p(risk_over_k[i])

@@ -8,7 +8,7 @@ import numpy as np
 
 from abm._compiled import arithmetic
 from abm._compiled.intrinsics import inline, multiply_add
-from abm._compiled.operation import Block, Bytes, Row, Words, operation
+from abm._compiled.operation import Block, Bytes, Rate, Row, Words, operation
 from abm._compiled.program import Handle, Program, Slot, Varies
 from abm._engines.lattice.dispersal.moves import Move
 from abm._space.neighbors import OFFSETS, turned_back
@@ -89,7 +89,7 @@ def _gather_four(
     north: Row,
     level: Row,
     south: Row,
-    fraction: Row,
+    fraction: Rate,
     weight: Row,
     back: Bytes,
 ) -> None:
@@ -107,7 +107,7 @@ def _gather_eight(
     north: Row,
     level: Row,
     south: Row,
-    fraction: Row,
+    fraction: Rate,
     weight: Row,
     back: Bytes,
 ) -> None:
