@@ -59,7 +59,8 @@ def judge(system: System, start: Array, orbit: Array, first: int) -> Verdict:
 
     multiple, longest = (system.period, 1000) if system.period else (1, 1)
     period = periods(limit, 1e-9, multiple=multiple, longest=longest)
-    early, _, late = map(_swing, np.array_split(limit, 3, axis=1))
+    (then, early), _, (now, late) = map(_moments, np.array_split(limit, 3, axis=1))
+    steady = (np.abs(late / early - 1) < 0.03) & (np.abs(now - then) <= late * now / 2).all(axis=0)
     # Right at a period doubling, an orbit closes in so slowly that it passes for a tiny cycle.
     closing = ((period == 0) & (late < 0.98 * early)) | ((period == 2) & (late < 0.01))
     point, nears = _nearby_point(system, limit, first, closing & ~chaotic)
@@ -77,7 +78,7 @@ def judge(system: System, start: Array, orbit: Array, first: int) -> Verdict:
         (Kind.CHAOS, chaotic),
         (Kind.POINT, slow == 1),
         (Kind.CYCLE, slow > 1),
-        (Kind.CLOSED_CURVE, np.abs(late / early - 1) < 0.03),
+        (Kind.CLOSED_CURVE, steady),
     ]
     kind = np.select([holds for _, holds in rules], [name for name, _ in rules], Kind.UNSETTLED)
     # What is at exactly 0 cannot come back, so its growth when rare counts only if it is negative.
@@ -93,9 +94,13 @@ def judge(system: System, start: Array, orbit: Array, first: int) -> Verdict:
     )
 
 
-def _swing(orbit: Array) -> Array:
-    """How much each orbit varies, relative to its mean."""
-    return np.asarray(np.linalg.norm(orbit.std(axis=1) / (orbit.mean(axis=1) + 1e-300), axis=0))
+def _moments(orbit: Array) -> tuple[Array, Array]:
+    """The mean of each variable, and how much each orbit swings relative to those means."""
+    # Weights that taper off make it matter little where in a swing the stretch begins and ends.
+    weights = np.hanning(orbit.shape[1] + 2)[1:-1]
+    mean = np.average(orbit, axis=1, weights=weights)
+    relative = (orbit - mean[:, None]) / (mean[:, None] + 1e-300)
+    return mean, np.sqrt(np.average(relative**2, axis=1, weights=weights).sum(axis=0))
 
 
 def _escaping(peaks: Array, start: Array) -> Array:
@@ -121,7 +126,7 @@ def _nearby_point(system: System, orbit: Array, first: int, asked: Array) -> tup
     )
     multiplier = np.abs(np.linalg.eigvals(slopes + np.eye(len(orbit)))).max(axis=1)
     # At a bifurcation a map still closes in on its point; around a flow's center, nothing does.
-    margin = -1e-7 if isinstance(model, Flow) else 1e-7
+    margin = -1e-5 if isinstance(model, Flow) else 1e-7
     return points, asked & found & (multiplier < 1 + margin)
 
 
