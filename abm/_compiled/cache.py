@@ -20,6 +20,7 @@ from typing import Any, TypeVar
 
 import numba
 from filelock import FileLock
+from numba.core.compiler_lock import global_compiler_lock
 from platformdirs import user_cache_path
 
 T = TypeVar("T")
@@ -36,7 +37,7 @@ def is_cached(function: Callable[..., Any], variant: str) -> bool:
 def cached(function: Callable[..., Any], compile_it: Callable[[], T], variant: str = "") -> T:
     """Run `compile_it`, which compiles `function` with `cache=True`, against our own cache."""
     folder = _folder(function, variant)
-    with _lock():
+    with global_compiler_lock, _lock():
         if not is_cached(function, variant):
             _announce()
         before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
@@ -86,7 +87,7 @@ def _folder(function: Callable[..., Any], variant: str) -> Path:
 
 @cache
 def _fingerprint(module: str) -> str:
-    """A digest of a module, of what all kernels are built on, and of every module that it inlines code from."""
+    """A digest of a module, of those that it inlines code from, and of the machinery."""
     shared = (Path(__file__).with_name(name) for name in (*_ENTRY_FILES, "layout.py", "uniform.py"))
     files = {
         *shared,

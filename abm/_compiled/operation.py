@@ -10,14 +10,16 @@ An operation is fastest if no row that it writes is also passed as another argum
 """
 
 import inspect
-import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from types import FunctionType
 from typing import Any, NamedTuple, Protocol
 
 import numba
 import numpy as np
+from llvmlite import binding as llvm
 from numba import types
+from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import intrinsic
 
 from abm._compiled.cache import cached, is_cached
@@ -70,7 +72,6 @@ _ITEMS = {Row: types.float64, Rate: types.float64, Words: types.int64, Bytes: ty
 _BLOCK = types.NamedUniTuple(types.int64, len(Block._fields), Block)
 
 _declared: list["Operation"] = []
-_compiling = threading.RLock()
 
 
 class Operation:
@@ -90,7 +91,7 @@ class Operation:
         """Where to call it, given which of its operands are the same on every cell."""
         quick = bool(self._rates) and all(uniform[i] for i in self._rates)
         if quick not in self._compiled:
-            with _compiling:
+            with global_compiler_lock:
                 # All at once, so that a later change of a number never has to wait for one more.
                 for other in _declared if not is_cached(self.function, str(quick)) else ():
                     for variant in {False, bool(other._rates)}:
@@ -113,7 +114,22 @@ class Operation:
         compiler = numba.cfunc(
             types.void(types.CPointer(types.int64)), cache=True, error_model="numpy"
         )
-        self._compiled[quick] = cached(self.function, lambda: compiler(entry), str(quick))
+        with _interleaving():
+            self._compiled[quick] = cached(self.function, lambda: compiler(entry), str(quick))
+
+
+@contextmanager
+def _interleaving() -> Iterator[None]:
+    """Have LLVM work on four vectors at a time, which makes exp and log a third faster.
+
+    Left alone it takes long loops one vector at a time, and each instruction waits for the last.
+    """
+    with global_compiler_lock:  # nobody else's code is compiled meanwhile
+        llvm.set_option("cotesia", "-force-vector-interleave=4")
+        try:
+            yield
+        finally:
+            llvm.set_option("cotesia", "-force-vector-interleave=0")
 
 
 def operation(function: Callable[..., None]) -> Operation:
