@@ -84,7 +84,7 @@ def aligned_zeros(size: int, dtype: DTypeLike = np.float64) -> NDArray[Any]:
 def address_of(array: NDArray[Any]) -> int:
     # The first way is several times quicker, and a small run takes a hundred addresses.
     return (
-        ctypes.addressof(ctypes.c_char.from_buffer(array))
+        ctypes.addressof(ctypes.c_char.from_buffer(array.data))
         if array.flags.writeable and array.size
         else int(array.ctypes.data)
     )

@@ -25,6 +25,6 @@ _value = intrinsic(
 )
 
 
-@overload(operator.getitem, jit_options={"forceinline": True})  # type: ignore[untyped-decorator]
+@overload(operator.getitem, jit_options={"forceinline": True})
 def _getitem(row, index):  # type: ignore[no-untyped-def]  # numba compares the two signatures
     return (lambda row, index: _value(row)) if row == UNIFORM else None

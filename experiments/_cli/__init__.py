@@ -1,0 +1,76 @@
+"""The command line. Its modules import what is heavy only when their command runs."""
+
+import io
+import pkgutil
+import sys
+from importlib import import_module, metadata
+from typing import Annotated, NoReturn
+
+import typer
+
+from abm._errors import InputError, SimulationError
+from experiments._cli import commands
+from experiments._cli.console import say
+
+BAD_INPUT, FAILURE = 2, 1
+_TYPER_INTERRUPTED = 130
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"cotesia {metadata.version('cotesia')}")
+        raise typer.Exit
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+
+    @app.callback()
+    def cotesia(
+        version: Annotated[
+            bool,
+            typer.Option(
+                "--version", help="Print the version.", is_eager=True, callback=_print_version
+            ),
+        ] = False,
+    ) -> None:
+        """Simulate integrated pest management. To begin: cotesia run farm"""
+
+    for module in pkgutil.iter_modules(commands.__path__):
+        import_module(f"{commands.__name__}.{module.name}").register(app)
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # not every console has "×" or a user's accents
+    try:
+        build_app()(arguments, prog_name="cotesia")
+    except InputError as error:
+        _fail(BAD_INPUT, *error.problems)
+    except SimulationError as error:
+        _fail(FAILURE, str(error))
+    except OSError as error:
+        _fail(FAILURE, f"{error.filename}: {error.strerror}" if error.filename else str(error))
+    except MemoryError:
+        _fail(FAILURE, "The machine ran out of memory. Use fewer patches, steps or replicates.")
+    except SystemExit as ending:
+        if ending.code == _TYPER_INTERRUPTED:
+            _fail(FAILURE, "Interrupted.")
+        raise
+
+
+def _fail(status: int, *problems: str) -> NoReturn:
+    say(
+        f"Error: {problems[0]}"
+        if len(problems) == 1
+        else "\n  - ".join([f"Error: {len(problems)} problems.", *problems])
+    )
+    sys.exit(status)

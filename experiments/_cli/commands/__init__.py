@@ -1,0 +1,1 @@
+"""The commands. Each module has a `register(app)` that adds its own."""

@@ -1,0 +1,100 @@
+"""`cotesia run`."""
+
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from experiments._cli.console import progress_bar, say
+from experiments._cli.options import (
+    EngineOption,
+    OverwriteOption,
+    ReplicatesOption,
+    ScenarioArgument,
+    SeedOption,
+    SetOption,
+    load_scenario,
+)
+
+if TYPE_CHECKING:
+    from abm import Result, Scenario
+
+_FRAMES = 100  # for an animation, where the scenario does not say how often to keep a map
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(run)
+
+
+def run(
+    source: ScenarioArgument,
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DIR", help="The folder for the results; by default SCENARIO-results."
+        ),
+    ] = None,
+    settings: SetOption = None,
+    engine: EngineOption = None,
+    seed: SeedOption = None,
+    replicates: ReplicatesOption = None,
+    threads: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N", min=1, help="How many cores to use. It never changes the results."
+        ),
+    ] = None,
+    animate: Annotated[bool, typer.Option("--animate", help="Also write animation.gif.")] = False,
+    no_plots: Annotated[bool, typer.Option("--no-plots", help="Leave out overview.png.")] = False,
+    overwrite: OverwriteOption = False,
+) -> None:
+    """Simulate a scenario, and write its results."""
+    scenario = load_scenario(source, settings, engine=engine, seed=seed, replicates=replicates)
+    if animate and scenario.output.maps_every is None:
+        scenario = scenario.updated(
+            {"output.maps_every": math.ceil(max(scenario.steps, 1) / _FRAMES)}
+        )
+    folder = out or Path(f"{Path(source).stem}-results")
+    result = _simulate(scenario, folder, threads=threads, overwrite=overwrite)
+
+    from experiments._cli.narration import narrate, warnings
+
+    for warning in warnings(result):
+        say(warning)
+    print(*narrate(result), f"Results:   {folder}", sep="\n", flush=True)
+    _draw(result, folder, overview=not no_plots, animation=animate)
+    if result.status == "interrupted":
+        say(f"Error: {result.summary['failure']}" if result.summary["failure"] else "Interrupted.")
+        say(f"The steps done so far are in {folder}.")
+        raise typer.Exit(1)
+
+
+def _simulate(
+    scenario: "Scenario", folder: Path, *, threads: int | None, overwrite: bool
+) -> "Result":
+    from abm import Interrupted, SimulationError, simulate
+
+    try:
+        with progress_bar("Steps") as progress:
+            return simulate(
+                scenario, out=folder, threads=threads, overwrite=overwrite, progress=progress
+            )
+    except (Interrupted, SimulationError) as error:
+        if error.result is None:
+            raise
+        return error.result
+
+
+def _draw(result: "Result", folder: Path, *, overview: bool, animation: bool) -> None:
+    import viz
+    from abm._results.folder import ANIMATION, OVERVIEW
+
+    if overview:
+        from viz._style import save_figure
+
+        save_figure(viz.overview(result), folder / OVERVIEW)
+        print(f"Picture:   {folder / OVERVIEW}", flush=True)
+    if animation:
+        viz.animate(result, folder / ANIMATION, overwrite=True)
+        print(f"Animation: {folder / ANIMATION}")

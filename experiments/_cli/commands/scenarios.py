@@ -1,0 +1,79 @@
+"""`cotesia presets`, `new` and `check`."""
+
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from experiments._cli.options import (
+    EngineOption,
+    OverwriteOption,
+    ScenarioArgument,
+    SetOption,
+    load_scenario,
+)
+
+
+def register(app: typer.Typer) -> None:
+    for command in (presets, new, check):
+        app.command()(command)
+
+
+def presets() -> None:
+    """List the bundled scenarios."""
+    import abm
+
+    titles = abm.presets()
+    width = max(map(len, titles))
+    for name, title in titles.items():
+        print(f"{name:<{width}}  {title}")
+
+
+def new(
+    preset: Annotated[str, typer.Argument(metavar="PRESET", help="A name from cotesia presets.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="Where to write it, such as my-farm.toml.")
+    ],
+    overwrite: OverwriteOption = False,
+) -> None:
+    """Copy a preset, with its comments and maps, to edit as your own."""
+    from abm import InputError, Scenario
+    from abm._files.atomic import write_text
+    from abm._scenario.presets import copy_bundled, preset_path
+
+    original = preset_path(preset)
+    if file.is_dir():
+        raise InputError(f"{file} is a folder. Name a file, such as {file / original.name}.")
+    if file.exists() and not overwrite:
+        raise InputError(f"{file} already exists. Choose another name, or add --overwrite.")
+    file.parent.mkdir(parents=True, exist_ok=True)
+    copies = copy_bundled(Scenario.load(original).files, file.parent, overwrite=overwrite)
+    write_text(file, original.read_text(encoding="utf-8"))
+    print(
+        f"Wrote {' and '.join(map(str, [file, *copies.values()]))}. To run it: cotesia run "
+        f"{shlex.quote(str(file))}"
+    )
+
+
+def check(
+    source: ScenarioArgument, settings: SetOption = None, engine: EngineOption = None
+) -> None:
+    """Validate a scenario and its files, without running it."""
+    from abm._space.landscape import load_landscape
+    from experiments._wording import number
+
+    scenario = load_scenario(source, settings, engine=engine)
+    facts = {
+        "Engine": f"{scenario.engine}, in {scenario.time.replace('continuous', 'continuous time')}",
+        "Patches": f"{load_landscape(scenario).size:,}",
+        "Steps": f"{scenario.steps:,}",
+        "Hosts": ", ".join(scenario.hosts),
+        "Parasitoids": ", ".join(scenario.parasitoids) or "none",
+        "Controls": ", ".join(scenario.controls) or "none",
+    }
+    if isinstance(level := scenario.injury_level, float):
+        facts["Injury level"] = number(level)
+    print(f"{source} is valid.")
+    for label, fact in facts.items():
+        print(f"  {label + ':':<14}{fact}")

@@ -1,0 +1,66 @@
+"""The arguments that several commands share."""
+
+import tomllib
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from abm._errors import InputError, Problems
+
+if TYPE_CHECKING:
+    from abm import Scenario
+
+ScenarioArgument = Annotated[
+    str, typer.Argument(metavar="SCENARIO", help="A scenario file, or the name of a preset.")
+]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Change a dotted key to a TOML value, or remove it with none. Can be repeated.",
+    ),
+]
+EngineOption = Annotated[
+    str | None, typer.Option(metavar="NAME", help="meanfield, density, counts or agents.")
+]
+SeedOption = Annotated[int | None, typer.Option(metavar="N", help="Fixes every random draw.")]
+ReplicatesOption = Annotated[
+    int | None, typer.Option(metavar="N", help="How many times to run it.")
+]
+OverwriteOption = Annotated[
+    bool, typer.Option("--overwrite", help="Replace what is already there.")
+]
+
+
+def load_scenario(source: str, settings: list[str] | None, **flags: object) -> "Scenario":
+    """A scenario with its `--set` changes, and with those top-level keys that flags gave."""
+    from abm import Scenario
+
+    changes, problems = {}, Problems()
+    for setting in settings or ():
+        with problems.gathering(f"--set {setting}"):
+            key, text = split_assignment(setting)
+            changes[key] = toml_value(text)
+    problems.raise_any()
+    return Scenario.load(
+        source, changes | {key: value for key, value in flags.items() if value is not None}
+    )
+
+
+def split_assignment(assignment: str) -> tuple[str, str]:
+    key, equals, text = (part.strip() for part in assignment.partition("="))
+    if not (key and equals and text):
+        raise InputError("write KEY=VALUE, such as controls.ipm.threshold=25.")
+    return key, text
+
+
+def toml_value(text: str) -> Any:
+    """A TOML value. A bare word is text, since the shell takes quotes away; `none` is None."""
+    try:
+        parsed = tomllib.loads(f"value = {text}")
+    except (ValueError, RecursionError) as error:
+        if text.startswith(("{", "[", '"', "'")):
+            raise InputError(f"this is not a TOML value. {error}.") from None
+        return None if text.lower() == "none" else text
+    return parsed["value"] if len(parsed) == 1 else text
