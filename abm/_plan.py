@@ -14,6 +14,7 @@ from abm._schema.declaration import Address, Section, declarations, dotted
 from abm._schema.forms import BySpecies
 from abm._schema.settings import Settings
 from abm._space.landscape import Landscape, lattice, load_landscape
+from abm._weather.calendar import calendar_of
 
 S = TypeVar("S", bound=Section)
 
@@ -32,7 +33,7 @@ class Draws:
         self.well_mixed = scenario.engine == "meanfield"
         self.averaged: list[str] = []
         """The keys that varied in space and were averaged, so far."""
-        self.surroundings = Surroundings(self.landscape, scenario.steps)
+        self.surroundings = Surroundings(self.landscape, scenario.steps, calendar_of(scenario))
 
 
 class Part(Generic[S]):

@@ -14,6 +14,7 @@ from abm._schema import forms
 from abm._schema.declaration import Address, Key, declarations, dotted, walk
 from abm._schema.settings import Settings
 from abm._space.landscape import Landscape
+from abm._weather.calendar import Calendar
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +62,7 @@ class Surroundings:
     landscape: Landscape | None
     """None while a scenario whose space is at fault is checked for its other faults."""
     steps: int
+    calendar: Calendar | None = None
 
     def resolve(self, value: forms.Form, key: Key, address: Address) -> Recipe:
         if isinstance(value, forms.Product):
@@ -112,10 +114,18 @@ class Surroundings:
         if isinstance(value, forms.Series):
             values = read_series(value.series, key, self.steps)
             return Recipe(timed=(Listed(values, str(value.series.file)),), span=_span(values))
+        if isinstance(value, forms.Thermal):
+            return self._thermal(value.thermal)
         if self.landscape is None:
             return Recipe()
         values = resolve_map(value, key, self.landscape)
         return Recipe(fixed=values, span=_span(values[self.landscape.patches]))
+
+    def _thermal(self, limits: forms.Limits) -> Recipe:
+        if self.calendar is None or limits.min >= limits.max:  # a fault that is told elsewhere
+            return Recipe()
+        values = self.calendar.thermal(limits.min, limits.max)
+        return Recipe(timed=(Listed(values, "The weather"),), span=_span(values))
 
 
 def _drawn(chance: Chance, per: str | None, key: Key) -> Recipe:

@@ -11,7 +11,7 @@ from abm._schema.forms import Column
 
 
 def read_series(source: Column, key: Key, steps: int) -> Floats:
-    table, values = _read(source.file, source.table_options, source.column)
+    table, values = read_column(source)
     table.refuse(
         (values < key.low) | (values > key.high),
         lambda i: f"{source.column} {key.out_of_range(float(values[i]))}",
@@ -22,6 +22,10 @@ def read_series(source: Column, key: Key, steps: int) -> Floats:
             "Add rows, or lower steps."
         )
     return values
+
+
+def read_column(source: Column) -> tuple[Table, Floats]:
+    return _read(source.file, source.table_options, source.column)
 
 
 @until_changed

@@ -155,6 +155,27 @@ def _per_twice(form: Normal | Uniform, distribution: Distribution | None) -> Ite
         yield from form.refuse("is given twice, inside the distribution and beside it.", "per")
 
 
+class Limits(Section):
+    """The Brière curve T·(T − min)·√(max − T), scaled to peak at 1, and 0 outside its limits."""
+
+    min: Annotated[float, Key("The temperature at which it starts.", "°C", low=-50, high=60)]
+    max: Annotated[float, Key("The temperature at which it ends.", "°C", low=0.1, high=100)]
+
+    def faults(self, scenario: "Settings") -> Iterator[Fault]:
+        if None not in (self.min, self.max) and self.min >= self.max:
+            yield "max", f"must be above min = {self.min:g}."
+
+
+class Thermal(Form):
+    """A factor from 0 to 1 that follows the weather, averaged over the days of each step."""
+
+    thermal: Annotated[Limits, Key("The limits of the curve.")]
+
+    def faults(self, scenario: "Settings") -> Iterator[Fault]:
+        if not scenario.given("weather"):
+            yield "thermal", "needs temperatures. Add a [weather] table."
+
+
 class Product(Form):
     """The product of several values."""
 
@@ -176,6 +197,7 @@ Value = (
     | Series
     | Normal
     | Uniform
+    | Thermal
     | Product
     | BySpecies
 )

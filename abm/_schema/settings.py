@@ -11,6 +11,7 @@ from abm._schema.hosts import Host
 from abm._schema.names import name_faults
 from abm._schema.parasitoids import Parasitoid
 from abm._schema.space import Space
+from abm._schema.weather import Weather
 
 FORMAT = 1
 
@@ -111,6 +112,7 @@ class Settings(Section):
     parasitoids: Annotated[Mapping[str, Parasitoid], Key("Their natural enemies.")] = {}
     controls: Annotated[Mapping[str, Control], Key("Sprays and releases.")] = {}
     economics: Annotated[Economics | None, Key("The crop and its losses.")] = None
+    weather: Annotated[Weather | None, Key("Daily temperatures.", time="generations")] = None
     output: Annotated[Output, Key("What is recorded.")] = Output.model_construct()
 
     @property

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from experiments._cli.console import say
 from experiments._cli.options import (
     EngineOption,
     OverwriteOption,
@@ -60,6 +61,7 @@ def check(
     source: ScenarioArgument, settings: SetOption = None, engine: EngineOption = None
 ) -> None:
     """Validate a scenario and its files, without running it."""
+    from abm._scenario.notes import table_notes
     from abm._space.landscape import load_landscape
     from experiments._wording import number
 
@@ -74,6 +76,8 @@ def check(
     }
     if isinstance(level := scenario.injury_level, float):
         facts["Injury level"] = number(level)
+    for note in table_notes(scenario):
+        say(note)
     print(f"{source} is valid.")
     for label, fact in facts.items():
         print(f"  {label + ':':<14}{fact}")

@@ -1,0 +1,52 @@
+"""The keys of `[weather]`."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from abm._schema.declaration import Fault, Key, Section
+from abm._schema.tables import TableFile
+
+if TYPE_CHECKING:
+    from abm._schema.settings import Settings
+
+
+class DegreeDays(Section):
+    """A step lasts until enough heat has built up, at max(0, mean − base) a day."""
+
+    base: Annotated[
+        float, Key("The temperature below which nothing develops.", "°C", low=-50, high=60)
+    ]
+    per_generation: Annotated[
+        float, Key("The heat that one generation takes.", "degree-days", low=0.001)
+    ]
+
+
+class Weather(TableFile):
+    """Daily temperatures, which set the length of a step and drive `thermal` values."""
+
+    unit: Annotated[
+        Literal["C", "F"] | None,
+        Key("The unit of the file; by default °C. Temperatures in the scenario are always °C."),
+    ] = None
+    start: Annotated[date | None, Key("The date of step 0; by default, the file's first.")] = None
+    warming: Annotated[
+        float, Key("What is added to every day's temperature.", "°C", low=-30, high=30)
+    ] = 0.0
+    days_per_step: Annotated[
+        int | None, Key("A fixed length for every step.", "days", low=1, high=100_000)
+    ] = None
+    degree_days: Annotated[DegreeDays | None, Key("A length that depends on the heat.")] = None
+    date_column: Annotated[str | None, Key("The column of dates, if it has an unusual name.")] = (
+        None
+    )
+    mean_column: Annotated[str | None, Key("The column of daily means, likewise.")] = None
+    min_column: Annotated[str | None, Key("The column of daily minima, likewise.")] = None
+    max_column: Annotated[str | None, Key("The column of daily maxima, likewise.")] = None
+
+    def faults(self, scenario: "Settings") -> Iterator[Fault]:
+        yield from self.one_of("days_per_step", "degree_days")
+        if self.given("mean_column"):
+            yield from self.refuse(
+                "cannot stand beside mean_column. Keep one.", "min_column", "max_column"
+            )

@@ -1,0 +1,1 @@
+"""Weather: daily temperatures, and the calendar of steps that they make."""

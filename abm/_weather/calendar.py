@@ -1,0 +1,87 @@
+"""The days that each step lasts."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from abm._arrays import Floats, Integers
+from abm._errors import InputError
+from abm._schema.settings import Settings
+from abm._schema.weather import Weather
+from abm._weather.daily import Daily, Dates, read_daily
+from meanfield import briere, generation_ends
+
+_DAYS_A_YEAR = 365.25
+
+
+@dataclass(frozen=True, eq=False)
+class Calendar:
+    """As many whole steps as the weather file has unbroken days for."""
+
+    start: np.datetime64
+    temperatures: Floats
+    """Each day's mean from the start, in °C, with the warming."""
+    censuses: Integers
+    """The days gone by at each census, from 0."""
+
+    @property
+    def steps(self) -> int:
+        return len(self.censuses) - 1
+
+    def dates(self, steps: Integers) -> Dates:
+        return self.start + self.censuses[steps].astype("timedelta64[D]")
+
+    def years(self, first: int, last: int) -> float:
+        """The time between two censuses."""
+        return float(self.censuses[last] - self.censuses[first]) / _DAYS_A_YEAR
+
+    def thermal(self, low: float, high: float) -> Floats:
+        """For each step, the mean over its days of the Brière curve between `low` and `high`."""
+        daily = briere(self.temperatures[: self.censuses[-1]], low=low, high=high)
+        return np.add.reduceat(daily, self.censuses[:-1]) / np.diff(self.censuses)
+
+
+def calendar_of(scenario: Settings) -> Calendar | None:
+    """The calendar of a scenario with weather, if its file lasts for all the steps."""
+    weather = scenario.weather
+    if weather is None:
+        return None
+    daily = read_daily(weather)
+    start = np.datetime64(weather.start, "D") if weather.start else daily.dates[0]
+    if not daily.dates[0] <= start <= daily.dates[-1]:
+        raise InputError(
+            f"start is {start}, but {weather.file} runs from {daily.dates[0]} to {daily.dates[-1]}."
+        )
+    first = int(np.searchsorted(daily.dates, start))
+    whole = (daily.dates[first:] == start + np.arange(len(daily.dates) - first)) & ~np.isnan(
+        daily.means[first:]
+    )
+    days = len(whole) if whole.all() else int(whole.argmin())
+    temperatures = daily.means[first : first + days] + weather.warming
+    calendar = Calendar(
+        start, temperatures, np.concatenate([[0], _step_ends(weather, temperatures)])
+    )
+    if calendar.steps < max(scenario.steps or 0, 1):
+        raise InputError(
+            f"{weather.file} {_cause(daily, first + days, start + days)}, after {calendar.steps} "
+            f"of the {scenario.steps} steps from {start}. Add the days, or lower steps."
+        )
+    return calendar
+
+
+def _step_ends(weather: Weather, temperatures: Floats) -> Integers:
+    if heat := weather.degree_days:
+        return generation_ends(temperatures, base=heat.base, per_generation=heat.per_generation)
+    length = weather.days_per_step or 1
+    return np.arange(length, len(temperatures) + 1, length)
+
+
+def _cause(daily: Daily, index: int, lacking: np.datetime64) -> str:
+    """Why there is no temperature for the day `lacking`, which would stand at `index`."""
+    if index == len(daily.dates):
+        return f"ends too soon, on {daily.dates[-1]}"
+    if daily.dates[index] == lacking:
+        return f"has a gap: row {daily.rows[index]} has no temperature for {lacking}"
+    return (
+        f"has a gap: it skips from {lacking - 1} to {daily.dates[index]} at row {daily.rows[index]}"
+    )
