@@ -11,6 +11,7 @@ from abm._schema.declaration import Address, dotted
 from abm._schema.parsing import Parser
 from abm._schema.rules import check_rules
 from abm._schema.settings import FORMAT, Settings
+from abm._space.fields import fields
 from abm._space.landscape import load_landscape
 
 S = TypeVar("S", bound=Settings)
@@ -40,6 +41,9 @@ def _check_files(scenario: Settings, faulty: list[Address], problems: Problems) 
     if all(is_sound(("space", name)) for name in ("shape", "raster")) and ("space",) not in faulty:
         with problems.gathering():
             landscape = load_landscape(scenario)
+    if landscape and isinstance(scenario.space.fields, Path):
+        with problems.gathering("space.fields"):
+            fields(landscape, scenario.space)
     surroundings = Surroundings(landscape, scenario.steps or 0)
     for address, key, value in varying_values(scenario):
         if is_sound(address):

@@ -11,7 +11,7 @@ from abm._errors import InputError, Problems
 from abm._files.atomic import write_text
 from abm._scenario.checks import checked
 from abm._scenario.documents import assign, path_from, read_document, to_plain
-from abm._scenario.presets import copy_bundled, locate
+from abm._scenario.presets import FOLDER, copy_bundled, locate
 from abm._schema.declaration import walk
 from abm._schema.settings import FORMAT, Settings
 
@@ -46,7 +46,10 @@ class Scenario(Settings):
         problems = Problems()
         with problems.gathering(str(source)):
             origin = {path.resolve(): hashlib.sha256(path.read_bytes()).hexdigest()}
-            return cls._changed(document, changes or {}, path.parent, origin)
+            folder = path.parent
+            if folder == FOLDER:  # its own maps are bundled, but those that the user names are not
+                document, folder = cls.from_dict(document, folder=FOLDER).to_dict(), Path()
+            return cls._changed(document, changes or {}, folder, origin)
         raise problems.error()
 
     def updated(self, changes: Mapping[str, Any]) -> Self:

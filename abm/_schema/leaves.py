@@ -25,7 +25,8 @@ _EXPECTED = {
 
 def parse_leaf(raw: object, annotation: Any, key: Key, folder: Path) -> Any:
     """The value that `raw` stands for. A path is made absolute, from `folder`."""
-    if annotation is Path and isinstance(raw, str | Path) and "\0" not in str(raw):
+    kinds = (annotation, *get_args(annotation))
+    if Path in kinds and isinstance(raw, str | Path) and "\0" not in str(raw):
         return (folder / raw).resolve()
     try:
         value = _adapter(annotation).validate_python(_native(raw), strict=True)

@@ -31,6 +31,16 @@ class Space(Section):
             restart=True,
         ),
     ] = None
+    fields: Annotated[
+        Path | tuple[int, int] | None,
+        Key(
+            "The growers' fields: a raster of their numbers, or the [rows, columns] of blocks that "
+            "tile the map. Without it, patches of one class that are joined by their sides.",
+            low=1,
+            high=MAX_PATCHES,
+            restart=True,
+        ),
+    ] = None
     neighborhood: Annotated[
         Literal["moore", "von-neumann"], Key("Whether a patch has 8 neighbors or 4.")
     ] = "moore"

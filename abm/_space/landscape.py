@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from abm._arrays import Mask
 from abm._errors import InputError, Problems
 from abm._files.cache import until_changed
+from abm._files.networks.network import Network
 from abm._files.rasters import Georeference, Raster, read_raster
 from abm._limits import MAX_PATCHES, require_memory
 from abm._schema.settings import Settings
@@ -25,6 +26,8 @@ class Landscape:
     """True where a cell is a patch."""
     classes: NDArray[np.generic] | None = None
     georeference: Georeference | None = None
+    network: Network | None = None
+    """If it is a network, its nodes are the cells, in one dimension."""
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -97,6 +100,7 @@ class Landscape:
         return raster
 
 
+_SURELY_FITS = 100_000  # cells; the estimate would cost more than a small run does
 _RESAMPLE = "Resample it to the same grid."
 
 
@@ -126,6 +130,8 @@ def lattice(shape: tuple[int, int]) -> Landscape:
 
 def _require_room(scenario: Settings, shape: tuple[int, ...]) -> None:
     rows, columns = shape
+    if rows * columns < _SURELY_FITS:
+        return
     subject = (
         f"{'' if scenario.space.raster else 'space.shape: '}a map of {rows:,} × {columns:,} cells"
     )
@@ -144,14 +150,20 @@ def _from_raster(path: Path) -> Landscape:
     raster = _read(path)
     if not raster.valid.any():
         raise InputError(f"{path} has no patches: every cell is no-data.")
-    classes = raster.values
-    if classes.dtype.kind == "f":
-        classes = np.where(raster.valid, classes, 0)
-        if (odd := (classes != np.round(classes)) | (np.abs(classes) > 2**53)).any():
-            raise InputError(
-                f"{path} holds {classes[odd][0]:g} at {Landscape(raster.valid).first(odd)}, but "
-                "land classes "
-                'are whole numbers. For a map of rates, write { raster = "…" } under that rate.'
-            )
-        classes = classes.astype(np.int64)
-    return Landscape(raster.valid, classes, raster.georeference)
+    rule = (
+        "land classes are whole numbers. "
+        'For a map of rates, write { raster = "…" } under that rate.'
+    )
+    return Landscape(raster.valid, whole_numbers(raster, path, rule), raster.georeference)
+
+
+def whole_numbers(raster: Raster, path: Path, rule: str) -> NDArray[np.generic]:
+    """The values of a raster of labels. `rule` says why they must be whole."""
+    values = raster.values
+    if values.dtype.kind != "f":
+        return values
+    if (odd := (values != np.round(values)) | (np.abs(values) > 2**53)).any():
+        raise InputError(
+            f"{path} holds {values[odd][0]:g} at {Landscape(raster.valid).first(odd)}, but {rule}"
+        )
+    return values.astype(np.int64)

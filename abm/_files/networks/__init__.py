@@ -1,0 +1,1 @@
+"""Networks: from GraphML, from an edge list, or from a networkx graph."""

@@ -1,0 +1,127 @@
+"""Where those who leave a patch go, for every kernel, boundary and kind of space."""
+
+from abc import ABC, abstractmethod
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from abm._arrays import Floats, Integers
+from abm._files.networks.network import Network
+from abm._schema.space import Dispersal, Space
+from abm._space.landscape import Landscape
+from abm._space.neighbors import OFFSETS
+from abm._space.stencil import Stencil
+
+LOST = -1
+
+
+class Routes(ABC):
+    """The ways out of each patch, and the share of its leavers that takes each."""
+
+    @abstractmethod
+    def destinations(self, origins: Integers, generator: np.random.Generator) -> Integers:
+        """Where each of some leavers lands, or LOST. Cells are indexes into the flattened map."""
+
+
+class Evenly(Routes):
+    """To all patches alike, their own included."""
+
+    def __init__(self, landscape: Landscape) -> None:
+        self._patches = np.flatnonzero(landscape.patches)
+
+    def destinations(self, origins: Integers, generator: np.random.Generator) -> Integers:
+        return self._patches[generator.integers(len(self._patches), size=len(origins))]
+
+
+class AcrossLattice(Routes):
+    """By a stencil. Those aimed at no patch stay at home, or are lost if the boundary absorbs."""
+
+    def __init__(self, landscape: Landscape, stencil: Stencil, boundary: str) -> None:
+        self.landscape = landscape
+        self.stencil = stencil
+        self.wraps = boundary == "periodic"
+        self.absorbs = boundary == "absorbing"
+
+    @cached_property
+    def steps(self) -> tuple[Integers, Integers, Floats]:
+        """The stencil's steps, the likeliest first. Those who go beyond take one off the map."""
+        down, right, shares = (
+            np.append(values, last)
+            for values, last in zip(
+                self.stencil.steps, (self.landscape.shape[0], 0, self.stencil.beyond), strict=True
+            )
+        )
+        order = np.argsort(-shares, kind="stable")[: np.count_nonzero(shares)]
+        return down[order], right[order], shares[order]
+
+    @cached_property
+    def _bounds(self) -> Floats:
+        return np.cumsum(self.steps[2][:-1])
+
+    def destinations(self, origins: Integers, generator: np.random.Generator) -> Integers:
+        down, right, _ = self.steps
+        rows, columns = self.landscape.shape
+        step = np.searchsorted(self._bounds, generator.random(len(origins)), side="right")
+        row, column = origins // columns + down[step], origins % columns + right[step]
+        inside = self.wraps | ((row >= 0) & (row < rows) & (column >= 0) & (column < columns))
+        row, column = row % rows, column % columns
+        lands = inside & self.landscape.patches[row, column]
+        return np.where(lands, row * columns + column, LOST if self.absorbs else origins)
+
+
+class AlongEdges(Routes):
+    """To a node's neighbors, in proportion to weight. One with no way out keeps its leavers.
+
+    The routes of node i are `starts[i]` to `starts[i + 1]`, the likeliest first. There is at
+    least one, and their `shares` sum to 1.
+    """
+
+    def __init__(self, network: Network) -> None:
+        count = len(network.names)
+        sources, targets, weights = _ways_out(network)
+        order = np.lexsort((targets, -weights, sources))
+        self.sources, self.targets, weights = sources[order], targets[order], weights[order]
+        self.starts = np.searchsorted(self.sources, np.arange(count + 1))
+        self.shares = weights / np.add.reduceat(weights, self.starts[:-1])[self.sources]
+
+    @cached_property
+    def _bounds(self) -> Floats:
+        return np.append(0.0, np.cumsum(self.shares))
+
+    def destinations(self, origins: Integers, generator: np.random.Generator) -> Integers:
+        first, last = self.starts[origins], self.starts[origins + 1] - 1
+        drawn = self._bounds[first] + generator.random(len(origins))
+        route = np.searchsorted(self._bounds, drawn, side="right") - 1
+        return self.targets[np.minimum(route, last)]
+
+
+def _ways_out(network: Network) -> tuple[Integers, Integers, Floats]:
+    """The edges that carry any, one way each, and a loop at each node that has none."""
+    carries = network.weights > 0
+    sources, targets, weights = (
+        values[carries] for values in (network.sources, network.targets, network.weights)
+    )
+    back = (sources != targets) & (not network.directed)
+    leaving = np.concatenate([sources, targets[back]])
+    stuck = np.flatnonzero(np.bincount(leaving, minlength=len(network.names)) == 0)
+    return (
+        np.concatenate([leaving, stuck]),
+        np.concatenate([targets, sources[back], stuck]),
+        np.concatenate([weights, weights[back], np.ones(len(stuck))]),
+    )
+
+
+def routes(landscape: Landscape, space: Space, dispersal: Dispersal) -> Routes:
+    return _routes(landscape, space.neighborhood, space.boundary, dispersal.kernel)
+
+
+@lru_cache(maxsize=8)
+def _routes(landscape: Landscape, neighborhood: str, boundary: str, kernel: str) -> Routes:
+    if kernel == "global":
+        return Evenly(landscape)
+    if landscape.network:
+        return AlongEdges(landscape.network)
+    shares = np.zeros((3, 3))
+    for down, right in OFFSETS[neighborhood]:
+        shares[1 + down, 1 + right] = 1 / len(OFFSETS[neighborhood])
+    return AcrossLattice(landscape, Stencil(shares, -1, -1), boundary)
