@@ -13,6 +13,7 @@ from abm._schema.rules import check_rules
 from abm._schema.settings import FORMAT, Settings
 from abm._space.fields import fields
 from abm._space.landscape import load_landscape
+from abm._weather.calendar import calendar_of
 
 S = TypeVar("S", bound=Settings)
 
@@ -44,7 +45,11 @@ def _check_files(scenario: Settings, faulty: list[Address], problems: Problems) 
     if landscape and isinstance(scenario.space.fields, Path):
         with problems.gathering("space.fields"):
             fields(landscape, scenario.space)
-    surroundings = Surroundings(landscape, scenario.steps or 0)
+    calendar, weather = None, scenario.weather
+    if is_sound(("weather",)) and weather and (weather.days_per_step or weather.degree_days):
+        with problems.gathering("weather"):
+            calendar = calendar_of(scenario)
+    surroundings = Surroundings(landscape, scenario.steps or 0, calendar)
     for address, key, value in varying_values(scenario):
         if is_sound(address):
             with problems.gathering():

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from datetime import date
 from functools import cache
 from pathlib import Path
@@ -28,6 +29,9 @@ def parse_leaf(raw: object, annotation: Any, key: Key, folder: Path) -> Any:
     kinds = (annotation, *get_args(annotation))
     if Path in kinds and isinstance(raw, str | Path) and "\0" not in str(raw):
         return (folder / raw).resolve()
+    if annotation is date and isinstance(raw, str):
+        with suppress(ValueError):
+            return date.fromisoformat(raw)
     try:
         value = _adapter(annotation).validate_python(_native(raw), strict=True)
     except (ValidationError, OverflowError):
