@@ -5,7 +5,7 @@ from math import ceil, lcm
 
 import numpy as np
 
-from meanfield._analysis.lyapunov import cycle_exponent
+from meanfield._analysis.lyapunov import LEAST_EXPONENT, cycle_exponent
 from meanfield._analysis.requirements import single
 from meanfield._analysis.returns import flow_period
 from meanfield._analysis.trace import trace_from
@@ -101,7 +101,7 @@ def _describe(
     return Attractor(
         kind=kind,
         period=period if kind == Kind.CYCLE else None,
-        lyapunov=None if np.isnan(exponent) else exponent / unit,
+        lyapunov=None if np.isnan(exponent) else max(exponent, LEAST_EXPONENT) / unit,
         transient=None if arrival is None or kind == Kind.UNSETTLED else arrival * unit,
         horizon=last * unit,
         lost=tuple(name for name, row in zip(model.species, points, strict=True) if not row.any()),

@@ -11,17 +11,17 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from meanfield._analysis.lyapunov import exponents
 from meanfield._analysis.verdict import Kind, judge
 from meanfield._control import ON_CROSSING
 from meanfield._flow import Flow
+from meanfield._model import Model
 from meanfield._system import Start, System
 from meanfield._values import Array
 
 _MODELS_AT_ONCE = 2048
 
-Progress = Callable[[float], object]
-"""Is told the share of the work that is done."""
+Progress = Callable[[int, int], object]
+"""Is told how many of the models are done, and how many there are."""
 
 
 @dataclass(frozen=True)
@@ -43,20 +43,17 @@ class Bifurcation:
     densities: dict[str, Array] = field(repr=False)
     """Of each species, as (census, value). NaN where the run is unbounded."""
     _runs: list[_Run] = field(repr=False)
+    label: str = ""
+    """The name of the rate, for figures."""
 
-    @cached_property
-    def lyapunov(self) -> Array:
-        """The largest Lyapunov exponent at each value, over those censuses."""
-        found = np.empty(len(self.values))
-        for run in self._runs:
-            appears = (run.start > 0) | (run.orbit > 0).any(axis=1)
-            per_step = exponents(run.system, run.orbit, run.first, appears[None])[0]
-            found[run.models] = per_step / run.system.at(0).step_length
-        return found
+    @property
+    def model(self) -> Model:
+        """The first of the models, which all have the same species."""
+        return self._runs[0].system.at(0)
 
     @cached_property
     def fates(self) -> "Fates":
-        """The attractor at each value."""
+        """The attractor and its Lyapunov exponent at each value, judged by those censuses."""
         return _fates(iter(self._runs), self.values.shape)
 
 
@@ -80,6 +77,8 @@ class StabilityMap:
     x: Array
     y: Array
     fates: Fates = field(repr=False)
+    labels: tuple[str, str] = ("", "")
+    """The names of the two rates, for figures."""
 
 
 def bifurcation(
@@ -146,7 +145,7 @@ def _runs(
             yield _Run(models, system, state, system.orbit(state, steps, discard=first), first)
             done += len(models)
             if progress:
-                progress(done / len(group_of))
+                progress(done, len(group_of))
 
 
 def _fates(runs: Iterator[_Run], shape: tuple[int, ...]) -> Fates:

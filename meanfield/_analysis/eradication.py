@@ -51,7 +51,7 @@ def smallest_release(system: System, control: str | None = None) -> float:
 
     A release of several species keeps its proportions, and the answer is their sum.
     """
-    chosen = _by_calendar(system, control)
+    chosen = _named(system, control)
     if not (names := [enemy.name for enemy in single(system).parasitoids]):
         raise NotApplicableError("There is no parasitoid to release.")
 
@@ -73,7 +73,7 @@ def longest_interval(system: System) -> float:
 
     It is whole generations, or a flow's time: 0 if none is short enough, infinity if any will do.
     """
-    model, repeated = single(system), _repeated(system)
+    model, repeated = single(system), calendar_controls(system)
     if len({control.every for control in repeated}) != 1:
         raise NotApplicableError("There is no one interval at which controls act by the calendar.")
     names = {control.name for control in repeated}
@@ -111,7 +111,7 @@ def smallest_sterile_release(system: System, start: Start, control: str | None =
 
     Any release overwhelms hosts that are rare enough, so this one depends on the start.
     """
-    chosen, model = _by_calendar(system, control), single(system)
+    chosen, model = _named(system, control), single(system)
     names = [host.name for host in model.hosts]
 
     def eradicates(amounts: Array) -> Array:
@@ -130,19 +130,20 @@ def smallest_sterile_release(system: System, start: Start, control: str | None =
     return float(amounts[np.flatnonzero(~works)[-1] + 1])
 
 
-def _repeated(system: System) -> list[Control]:
-    return [c for c in single(system).controls if c.last is None and not c.threshold]
+def calendar_controls(system: System) -> list[Control]:
+    """The controls that go on treating however rare the pest becomes."""
+    if found := [c for c in single(system).controls if c.last is None and not c.threshold]:
+        return found
+    raise NotApplicableError(
+        "Eradication needs a control that keeps to a calendar for good: one with a threshold "
+        "stops when the pest is rare."
+    )
 
 
-def _by_calendar(system: System, name: str | None) -> Control:
-    found = [control for control in _repeated(system) if name in (None, control.name)]
-    if len(found) > 1:
-        raise ValueError(f"name one control of: {', '.join(control.name for control in found)}")
-    if not found:
-        raise NotApplicableError(
-            "Only a control that keeps to a calendar can eradicate the pest: one with a threshold "
-            "stops when the pest is rare."
-        )
+def _named(system: System, name: str | None) -> Control:
+    controls = calendar_controls(system)
+    if len(found := [control for control in controls if name in (None, control.name)]) != 1:
+        raise ValueError(f"name one control of: {', '.join(control.name for control in controls)}")
     return found[0]
 
 

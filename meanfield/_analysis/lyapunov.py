@@ -11,6 +11,9 @@ from meanfield._values import Array, Value
 
 _NUMBERS_AT_ONCE = 200_000
 
+LEAST_EXPONENT = -23.0
+"""Per step. Differences cannot tell a faster decay from a disturbance that vanishes at once."""
+
 
 def lyapunov(system: System, start: Start, *, steps: int = 5000, discard: int = 1000) -> Value:
     """The largest exponent over `steps` steps that follow the first `discard`.
@@ -22,7 +25,8 @@ def lyapunov(system: System, start: Start, *, steps: int = 5000, discard: int = 
     first = model.start(start)
     orbit = system.orbit(first, discard + steps, discard=discard)
     appears = (first > 0) | (orbit > 0).any(axis=1)
-    return exponents(system, orbit, discard, appears[None])[0] / model.step_length
+    per_step = exponents(system, orbit, discard, appears[None])[0]
+    return np.maximum(per_step, LEAST_EXPONENT) / model.step_length
 
 
 def exponents(system: System, orbit: Array, first: int, groups: Array) -> Array:

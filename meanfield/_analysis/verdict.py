@@ -5,7 +5,7 @@ from enum import StrEnum
 
 import numpy as np
 
-from meanfield._analysis.lyapunov import exponents
+from meanfield._analysis.lyapunov import LEAST_EXPONENT, exponents
 from meanfield._analysis.newton import balance
 from meanfield._analysis.recurrence import mismatch, periods
 from meanfield._flow import Flow
@@ -87,7 +87,9 @@ def judge(system: System, start: Array, orbit: Array, first: int) -> Verdict:
     return Verdict(
         kind=kind,
         period=np.where(kind == Kind.CYCLE, np.where(period > 0, period, slow), 0),
-        exponent=np.where(crashed | (kind == Kind.UNBOUNDED), np.nan, exponent),
+        exponent=np.where(
+            crashed | (kind == Kind.UNBOUNDED), np.nan, exponent.clip(LEAST_EXPONENT)
+        ),
         final=escaped | ((period > 0) & (kind != Kind.UNSETTLED)),
         lost=lost,
         limit=np.where(nears, point[:, None], limit),

@@ -130,7 +130,7 @@ def test_the_route_to_chaos_of_battel_fig_9(hassell):
     assert diagram.fates.kind.tolist() == ["point", "cycle", "cycle", "chaos"]
     assert diagram.fates.period[1:3].tolist() == [2, 4]
     assert diagram.densities["host"][:, 0] == approx(200 * (1 - 1 / 2.8))
-    assert (diagram.lyapunov > 0).tolist() == [False, False, False, True]
+    assert (diagram.fates.lyapunov > 0).tolist() == [False, False, False, True]
 
 
 def test_a_periodic_spray_forces_its_own_period_and_leaves_no_equilibrium(hassell):

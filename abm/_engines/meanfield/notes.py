@@ -4,7 +4,7 @@ from dataclasses import fields
 
 import meanfield
 from abm._plan import Plan
-from abm._schema.declaration import dotted
+from abm._schema.declaration import declarations, dotted, walk
 
 # The keys of a control that the engine honors beside those of the equations.
 _HONORED = {"case", "classes", "scope", "cost", "release_cost"}
@@ -33,4 +33,9 @@ def simplifications(plan: Plan) -> list[str]:
             )
         if ignored := sorted(control.model_fields_set - known):
             notes.append(f"{key} acts at once on the true density, without {', '.join(ignored)}.")
+    for address, section in walk(scenario):
+        for name in section.given(*(declared := declarations(type(section)))):
+            engines = declared[name].key.engines or ("meanfield",)
+            if "meanfield" not in engines and address[:1] != ("controls",):
+                notes.append(f"{dotted((*address, name))} is ignored.")
     return notes

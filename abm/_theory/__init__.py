@@ -1,0 +1,1 @@
+"""What the mean-field theory says of a scenario."""

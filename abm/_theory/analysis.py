@@ -1,0 +1,121 @@
+"""Every analysis that applies to a scenario, and the reason for each that does not."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, TypeVar
+
+import meanfield
+from abm._scenario.scenario import Scenario
+from abm._theory.mixing import Mixed, everlasting
+from abm._theory.records import as_json_record
+from abm._theory.sentences import describe
+from meanfield._analysis.eradication import calendar_controls
+from meanfield._control import ON_CROSSING
+
+_Found = TypeVar("_Found")
+
+_UNREPEATED_STEPS = 4000  # Each such step has a model of its own to build.
+
+
+class Analysis:
+    """What theory says of a scenario as one well-mixed patch. Print it for plain sentences.
+
+    Attributes:
+        equilibria: All of them, under the controls.
+        uncontrolled: The equilibria without the controls, where there are any controls.
+        attractor: Where the run from the scenario's start ends up.
+        threshold_orbit: The cycle that an on-crossing control keeps up.
+        invasion_rate: The growth of rare hosts under the calendar's treatments.
+        longest_interval: Between those treatments, if they are to eradicate rare hosts.
+        smallest_release: For each calendar control that releases parasitoids, to do the same.
+        smallest_sterile_release: For each that releases sterile insects, from the start.
+        reasons: Why an analysis does not apply, by the name of its attribute.
+        notes: What was averaged or ignored.
+        system, start: The `meanfield` model and its start, for figures and further questions.
+    """
+
+    def __init__(self, scenario: Scenario, *, steps: int | None = None) -> None:
+        self.scenario = scenario
+        mixed = Mixed(everlasting(scenario))
+        self.system, self.start = mixed.system, mixed.equations.start
+        self.notes = mixed.notes
+        self.reasons: dict[str, str] = {}
+        self._irregularity = mixed.irregularity
+        self._steps = steps or (None if mixed.period or self.continuous else _UNREPEATED_STEPS)
+
+        system, first = self.system, self.system.at(0)
+        self.equilibria = self._try("equilibria", lambda: meanfield.equilibria(system)) or []
+        self.attractor = self._try(
+            "attractor", lambda: meanfield.attractor(system, self.start, steps=self._steps)
+        )
+        self.uncontrolled = self._without_controls() if first.controls else []
+        self.threshold_orbit = None
+        if any(control.timing == ON_CROSSING for control in first.controls):
+            self.threshold_orbit = self._try("threshold_orbit", self._orbit)
+
+        self.invasion_rate: float | None = None
+        self.longest_interval: float | None = None
+        self.smallest_release: dict[str, float] = {}
+        self.smallest_sterile_release: dict[str, float] = {}
+        if first.controls:
+            self._try("eradication", self._eradication)
+
+    @property
+    def continuous(self) -> bool:
+        return self.scenario.time == "continuous"
+
+    def to_dict(self) -> dict[str, Any]:
+        """All of it, as JSON can hold it. What is missing or infinite is None."""
+        return as_json_record(self)
+
+    def __str__(self) -> str:
+        return "\n".join(describe(self))
+
+    def _try(self, name: str, analysis: Callable[[], _Found]) -> _Found | None:
+        if self._irregularity:
+            self.reasons[name] = f"The long run cannot be analyzed, as {self._irregularity}"
+            return None
+        try:
+            return analysis()
+        except (meanfield.NotApplicableError, meanfield.IntegrationError) as error:
+            self.reasons[name] = str(error)
+            return None
+
+    def _without_controls(self) -> list[meanfield.Equilibrium]:
+        bare = Mixed(self.scenario.updated({"controls": None}))
+        try:
+            return meanfield.equilibria(bare.system)
+        except meanfield.NotApplicableError as error:
+            self.reasons["uncontrolled"] = self.reasons.get("equilibria", str(error))
+            return []
+
+    def _orbit(self) -> meanfield.ThresholdOrbit:
+        if not self.attractor or self.attractor.kind != meanfield.Kind.CYCLE:
+            raise meanfield.NotApplicableError("There is no periodic orbit at the threshold.")
+        steps = round(self.attractor.horizon / self.scenario.step_length)
+        return meanfield.threshold_orbit(self.system, self.start, steps=2 * steps)
+
+    def _eradication(self) -> None:
+        system = self.system
+        names = [control.name for control in calendar_controls(system)]
+        controls = {name: self.scenario.controls[name] for name in names}
+        if sterile := [name for name in names if controls[name].sterile]:
+            # Any sterile release overwhelms the rarest hosts, so their growth tells nothing.
+            for name in sterile:
+                amount = meanfield.smallest_sterile_release(system, self.start, name)
+                self.smallest_sterile_release[name] = amount
+            return
+        self.invasion_rate = meanfield.invasion_rate(system)
+        for name in (name for name in names if controls[name].release):
+            self.smallest_release[name] = meanfield.smallest_release(system, name)
+        self.longest_interval = self._try(
+            "longest_interval", partial(meanfield.longest_interval, system)
+        )
+
+
+def analyze(scenario: Scenario, *, steps: int | None = None) -> Analysis:
+    """The equilibria, the attractor and the conditions for control, in one well-mixed patch.
+
+    A run that has not repeated after `steps` is judged as it stands.
+    """
+    return Analysis(scenario, steps=steps)

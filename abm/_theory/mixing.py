@@ -1,0 +1,97 @@
+"""A scenario as one well-mixed patch that runs for ever."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from math import lcm
+
+import meanfield
+from abm._engines.meanfield.equations import Equations
+from abm._engines.meanfield.notes import simplifications
+from abm._parameters.factors import Cycle, DrawnEachStep
+from abm._parameters.parameter import Noise, Parameter
+from abm._parameters.streams import Streams
+from abm._plan import Plan
+from abm._scenario.scenario import Scenario
+from abm._schema.declaration import dotted, walk
+from abm._schema.forms import Distribution
+
+_LONGEST_PERIOD = 2000
+
+
+class Mixed:
+    """The equations of a scenario, and how its rates change in time."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self._seed = scenario.seed or 0
+        # Not checked again: keys that only another engine honors are noted here, not refused.
+        mixed = scenario.model_copy(update={"engine": "meanfield"})
+        self.equations = Equations(Plan(mixed, Streams(self._seed, 0)))
+
+        self.random: list[str] = []
+        """The keys that are drawn anew on each step."""
+        self.listed: list[str] = []
+        """The keys that a file gives, for the scenario's steps only."""
+        periods = []
+        for slot, parameter in self.equations.changing.items():
+            key = f"{dotted((slot.group, slot.name))}.{slot.key}"
+            for factor in _factors(parameter):
+                if isinstance(factor, Cycle):
+                    periods.append(_whole_period(factor))
+                else:
+                    keys = self.random if isinstance(factor, DrawnEachStep | Noise) else self.listed
+                    keys += [key] * (key not in keys)
+        period = lcm(*periods)
+        repeats = period <= _LONGEST_PERIOD and not (self.random or self.listed)
+        self.period = period if repeats else None
+        """The steps in which the rates repeat, if they do."""
+
+    @property
+    def system(self) -> meanfield.System:
+        if self.period == 1:
+            return self.equations.at(0)
+        return meanfield.Forced(self.equations.at, period=self.period)
+
+    @property
+    def irregularity(self) -> str | None:
+        """Why the scenario has no long run of its own, if it has none."""
+        if self.random:
+            return f"{self.random[0]} is drawn anew on every step. Give its mean instead."
+        if self.listed:
+            return f"{self.listed[0]} follows a file, which ends. Give its mean instead."
+        return None
+
+    @property
+    def notes(self) -> list[str]:
+        notes = simplifications(self.equations.plan)
+        if any(isinstance(section, Distribution) for _, section in walk(self.scenario)):
+            notes.append(f"What is left to chance is drawn with seed {self._seed}.")
+        for control in self.equations.at(0).controls:
+            if control.last is not None:
+                notes.append(
+                    f"{dotted(('controls', control.name))} ends at step {control.last:,}, "
+                    "so the long run is without it."
+                )
+        return notes
+
+
+def everlasting(scenario: Scenario) -> Scenario:
+    """A control that lasts as long as the run is meant to go on."""
+    changes = {
+        dotted(("controls", name, "stop")): None
+        for name, control in scenario.controls.items()
+        if control.stop is not None and control.stop >= scenario.steps - 1
+    }
+    return scenario.updated(changes) if changes else scenario
+
+
+def _factors(parameter: Parameter) -> Iterator[object]:
+    yield from parameter.noises
+    for factor in parameter.timed:
+        averaged = getattr(factor, "parameter", None)
+        yield from _factors(averaged) if averaged else [factor]
+
+
+def _whole_period(cycle: Cycle) -> int:
+    """A wave of 7.5 steps repeats after 15."""
+    return Fraction(f"{cycle.period:.12g}").numerator if cycle.amplitude else 1

@@ -1,0 +1,86 @@
+"""Equilibria and diagrams as tables of text."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+import numpy as np
+
+import meanfield
+from abm._scenario.scenario import Scenario
+from abm._theory.records import Diagram
+
+_MOST_EIGENVALUES = 4
+_MOST_ROWS = 24
+
+
+def figure(value: float) -> str:
+    """Six significant digits: enough to check a closed form against."""
+    return f"{value:,.6g}" if abs(value) < 1e6 or abs(value) >= 1e12 else f"{value:,.0f}"
+
+
+def equilibrium_table(points: Sequence[meanfield.Equilibrium], scenario: Scenario) -> list[str]:
+    resistant = [name for name, host in scenario.hosts.items() if host.resistance]
+    rows = [[*scenario.species, *(f"{name} R allele" for name in resistant), "type", "eigenvalues"]]
+    for point in points:
+        shares = [figure(point.resistance[n]) if n in point.resistance else "" for n in resistant]
+        kind = point.kind if point.isolated else f"{point.kind}, one of a line"
+        densities = [figure(point.state[name]) for name in scenario.species]
+        rows.append([*densities, *shares, kind, _eigenvalues(point.eigenvalues)])
+    return _aligned(rows)
+
+
+def diagram_table(diagram: Diagram) -> Iterator[str]:
+    return _stretches(diagram) if isinstance(diagram, meanfield.Bifurcation) else _shares(diagram)
+
+
+def _stretches(diagram: meanfield.Bifurcation) -> Iterator[str]:
+    """The stretches of values over which the attractor stays of one kind."""
+    order = np.argsort(diagram.values, kind="stable")
+    names = np.array(_names(diagram.fates))[order]
+    stretches = [
+        (name, [value for _, value in run])
+        for name, run in groupby(zip(names, diagram.values[order], strict=True), lambda p: p[0])
+    ]
+    # Chaos is shot through with narrow windows, so only the widest stretches are listed.
+    widest = sorted(sorted(range(len(stretches)), key=lambda i: -len(stretches[i][1]))[:_MOST_ROWS])
+    rows = [[figure(v[0]), figure(v[-1]), name] for name, v in (stretches[i] for i in widest)]
+    yield f"The long run over {diagram.label}"
+    yield from _aligned([["from", "to", "attractor"], *rows])
+    if narrow := len(stretches) - len(widest):
+        yield f"  and {narrow:,} narrower stretches between these"
+
+
+def _shares(found: meanfield.StabilityMap) -> Iterator[str]:
+    counts = Counter(_names(found.fates, periods=False)).most_common()
+    rows = [[f"{100 * count / found.fates.kind.size:.3g} %", name] for name, count in counts]
+    yield f"The long run over {' and '.join(found.labels)}"
+    yield from _aligned([["pairs", "attractor"], *rows])
+
+
+def _names(fates: meanfield.Fates, *, periods: bool = True) -> list[str]:
+    names = []
+    for place, kind in np.ndenumerate(fates.kind):
+        name = str(kind)
+        if periods and np.isfinite(fates.period[place]):
+            name += f" of {figure(float(fates.period[place]))}"
+        lost = [species for species, alive in fates.persists.items() if not alive[place]]
+        if lost and kind not in (meanfield.Kind.EXTINCTION, meanfield.Kind.UNBOUNDED):
+            name += f", without {' or '.join(lost)}"
+        names.append(name)
+    return names
+
+
+def _eigenvalues(values: Sequence[complex]) -> str:
+    """A complex pair is written once. Digits past what differences can resolve are dropped."""
+    noise = 1e-8 * max(map(abs, values))
+    written = []
+    for value in (value for value in values if value.imag >= -noise):
+        real = f"{value.real if abs(value.real) > noise else 0:.4g}"
+        written.append(f"{real} ± {value.imag:.4g}i" if value.imag > noise else real)
+    return ", ".join(written[:_MOST_EIGENVALUES] + ["…"] * (len(written) > _MOST_EIGENVALUES))
+
+
+def _aligned(rows: list[list[str]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  " + "   ".join(map(str.ljust, row, widths)).rstrip() for row in rows]

@@ -1,0 +1,70 @@
+"""The figures and data that `cotesia analyze --out` writes."""
+
+import json
+import os
+from pathlib import Path
+
+import numpy as np
+
+import meanfield
+from abm._errors import InputError, SimulationError
+from abm._files.atomic import atomic_path, write_text
+from abm._theory.analysis import Analysis
+from abm._theory.records import Diagram, as_json_record, columns
+from meanfield._values import Array
+
+_RECORD = "analysis.json"
+_FILES = (
+    _RECORD,
+    *("time-course.png", "phase-portrait.png", "cobweb.png"),
+    *("bifurcation.png", "bifurcation.csv", "bifurcation-densities.csv"),
+    *("stability-map.png", "stability-map.csv"),
+)
+
+
+def require_free(folder: Path, *, overwrite: bool) -> None:
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file. Give --out a folder.")
+    if not overwrite and (held := [name for name in _FILES if os.path.lexists(folder / name)]):
+        raise InputError(
+            f"{folder} already holds {', '.join(held)}. Choose another folder, or add --overwrite."
+        )
+
+
+def write_folder(folder: Path, analysis: Analysis, diagram: Diagram | None) -> list[str]:
+    """Write the files, in place of those of any earlier analysis, and return their names."""
+    import pandas as pd
+
+    from viz._analysis import analysis_figures
+    from viz._diagrams import bifurcation_diagram, stability_diagram
+    from viz._style import save_figure
+
+    try:
+        figures, tables = analysis_figures(analysis), {}
+    except meanfield.IntegrationError as error:
+        raise SimulationError(f"The run cannot be drawn. {error}") from error
+    if isinstance(diagram, meanfield.Bifurcation):
+        figures["bifurcation"] = bifurcation_diagram(diagram)
+        tables = {"bifurcation": columns(diagram), "bifurcation-densities": _points(diagram)}
+    elif diagram:
+        figures["stability-map"] = stability_diagram(diagram)
+        tables = {"stability-map": columns(diagram)}
+
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, figure in figures.items():
+        save_figure(figure, folder / f"{name}.png")
+    for name, table in tables.items():
+        with atomic_path(folder / f"{name}.csv") as scratch:
+            pd.DataFrame(table).drop_duplicates().to_csv(scratch, index=False)
+    write_text(folder / _RECORD, json.dumps(as_json_record(analysis, diagram), indent=2) + "\n")
+    written = [_RECORD, *(f"{name}.png" for name in figures), *(f"{name}.csv" for name in tables)]
+    for stale in set(_FILES) - set(written):
+        (folder / stale).unlink(missing_ok=True)
+    return written
+
+
+def _points(diagram: meanfield.Bifurcation) -> dict[str, Array]:
+    """A row for each census that the diagram shows."""
+    densities = {name: kept.T.ravel() for name, kept in diagram.densities.items()}
+    censuses = len(next(iter(diagram.densities.values())))
+    return {diagram.label: np.repeat(diagram.values, censuses)} | densities

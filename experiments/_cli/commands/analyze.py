@@ -1,0 +1,120 @@
+"""`cotesia analyze`."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from abm._errors import InputError, Problems
+from experiments._cli.console import progress_bar, say
+from experiments._cli.options import (
+    OverwriteOption,
+    ScenarioArgument,
+    SetOption,
+    load_scenario,
+)
+
+if TYPE_CHECKING:
+    from abm import Scenario
+    from meanfield import Bifurcation, StabilityMap
+    from meanfield._values import Array
+
+_MOST_STEPS = 1_000_000
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(analyze)
+
+
+def analyze(
+    source: ScenarioArgument,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="KEY=LOW:HIGH:N",
+            help="Once, for a bifurcation diagram over N values of a key (or over A,B,C); "
+            "twice, for a stability map.",
+        ),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="A folder for the figures and their data.")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, not sentences.")] = False,
+    settings: SetOption = None,
+    steps: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N", min=64, max=_MOST_STEPS, help="How long to wait for a run to settle."
+        ),
+    ] = None,
+    overwrite: OverwriteOption = False,
+) -> None:
+    """Say what theory predicts for one well-mixed patch: equilibria, stability and the long run."""
+    ranges = _ranges(vary or [])
+    scenario = load_scenario(source, settings)
+
+    from abm._theory.analysis import Analysis
+    from abm._theory.records import as_json_record
+    from abm._theory.tables import diagram_table
+    from experiments._analysis_folder import require_free, write_folder
+
+    if out:
+        require_free(out, overwrite=overwrite)
+    diagram = _diagram(scenario, ranges, steps) if ranges else None
+    analysis = Analysis(scenario, steps=steps)
+    for note in analysis.notes:
+        say(note)
+    if as_json:
+        print(json.dumps(as_json_record(analysis, diagram), indent=2), flush=True)
+    else:
+        print(analysis, *(["", *diagram_table(diagram)] if diagram else []), sep="\n", flush=True)
+    if out:
+        say(f"Wrote {', '.join(write_folder(out, analysis, diagram))} in {out}.")
+    elif diagram and not as_json:
+        say("Add --out DIR for the picture.")
+
+
+def _ranges(options: list[str]) -> dict[str, "Array"]:
+    if len(options) > 2:
+        raise InputError("--vary: give it once for a bifurcation diagram, or twice for a map.")
+    ranges, problems = {}, Problems()
+    for option in options:
+        with problems.gathering(f"--vary {option}"):
+            key, values = _range(option)
+            if key in ranges:
+                raise InputError("this key is varied twice. Vary two different keys.")
+            ranges[key] = values
+    problems.raise_any()
+    return ranges
+
+
+def _range(option: str) -> tuple[str, "Array"]:
+    import numpy as np
+
+    from abm._theory.diagrams import MOST_VALUES
+
+    key, _, text = option.partition("=")
+    try:
+        if ":" not in text:
+            return key.strip(), np.array([float(item) for item in text.split(",")])
+        low, high, count = map(float, text.split(":"))
+    except ValueError:
+        raise InputError(
+            "write KEY=LOW:HIGH:N or KEY=A,B,C, such as hosts.pest.growth.factor=1:4:500."
+        ) from None
+    if not (count.is_integer() and 2 <= count <= MOST_VALUES and 0 < abs(high - low) < np.inf):
+        raise InputError(
+            f"LOW and HIGH must be two different numbers, and N a count from 2 to {MOST_VALUES:,}."
+        )
+    return key.strip(), np.linspace(low, high, int(count))
+
+
+def _diagram(
+    scenario: "Scenario", ranges: dict[str, Any], steps: int | None
+) -> "Bifurcation | StabilityMap":
+    from abm._theory.diagrams import bifurcation, stability_map
+
+    with progress_bar("Runs") as progress:
+        make = bifurcation if len(ranges) == 1 else stability_map
+        return make(scenario, ranges, steps=steps, progress=progress)

@@ -1,0 +1,154 @@
+"""One run of a mean-field model: in time, in the phase plane, and as a cobweb."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+import meanfield
+from meanfield._system import Start
+from meanfield._values import Array
+from viz._canvas import canvas, figure_of, species_colors
+from viz._style import BLUE, GRAY, INK, VERMILION, legend_beside, needs_log, plain, tidy
+
+_GRID = 181
+_ARROWS = slice(5, None, 10)
+_DECADES = 12  # of a log scale; a species on its way out would flatten all the rest
+
+
+def time_course(
+    system: meanfield.System, start: Start, *, steps: int, axes: Axes | None = None
+) -> Figure:
+    """Each species' density against time. A flow is drawn between its censuses too."""
+    model, axes = system.at(0), canvas(axes, 7.5, 3.6)
+    times, densities = meanfield.trace(system, start, steps=steps)
+    flows = isinstance(model, meanfield.Flow)
+    marker = "." if not flows and steps <= 100 else ""
+    for (name, color), row in zip(species_colors(model).items(), densities, strict=True):
+        axes.plot(times, row, color=color, marker=marker, linewidth=1.2, label=plain(name))
+    for i, threshold in enumerate(_thresholds(model)):
+        label = "" if i else "threshold"
+        axes.axhline(threshold, color=GRAY, linestyle="--", linewidth=1, label=label)
+    _scale(axes, "y", densities)
+    axes.margins(x=0.005)
+    legend_beside(tidy(axes, x="time" if flows else "step", y="density"))
+    return figure_of(axes)
+
+
+def phase_portrait(
+    system: meanfield.System, start: Start, *, steps: int, axes: Axes | None = None
+) -> Figure:
+    """A run of two species, over their nullclines, vector field and equilibria.
+
+    Where rates or controls change from step to step, there is only the run to show.
+    """
+    model = system.at(0)
+    if len(model.species) != 2:
+        raise meanfield.NotApplicableError("A phase portrait needs just two species.")
+    axes = canvas(axes, 7.2, 4.8)
+    run = meanfield.trace(system, start, steps=steps)[1]
+    run = run[:, np.isfinite(run).all(axis=0)]
+    points = []
+    with suppress(meanfield.NotApplicableError):
+        points = meanfield.equilibria(system)
+
+    inner = [list(point.state.values()) for point in points if all(point.state.values())]
+    shown = np.hstack([run, np.reshape(inner, (-1, 2)).T])
+    x, y = (_scale(axes, side, row) for side, row in zip("xy", shown, strict=True))
+    with suppress(meanfield.NotApplicableError):
+        _draw_plane(axes, meanfield.phase_plane(system, x, y), model)
+
+    if isinstance(model, meanfield.Flow):
+        axes.plot(*run, color=INK, linewidth=1.1, label="run")
+    else:
+        axes.plot(*run, color=INK, linewidth=0.4, alpha=0.4)
+        axes.plot(*run, ".", color=INK, markersize=4, label="run")
+    axes.plot(*run[:, 0], "s", color=INK, markersize=6, label="start")
+    if len(model.hosts) == 1:
+        for i, threshold in enumerate(t for t in _thresholds(model) if x[0] <= t <= x[-1]):
+            label = "" if i else "threshold"
+            axes.axvline(threshold, color=GRAY, linestyle="--", linewidth=1, label=label)
+    states = [(list(point.state.values()), point.stable) for point in points]
+    _mark(
+        axes,
+        [
+            (at, stable)
+            for at, stable in states
+            if x[0] <= at[0] <= x[-1] and y[0] <= at[1] <= y[-1]
+        ],
+    )
+    tidy(axes, x=f"{model.species[0]} density", y=f"{model.species[1]} density").grid(visible=False)
+    legend_beside(axes)
+    return figure_of(axes)
+
+
+def cobweb_diagram(
+    system: meanfield.System, start: Start, *, steps: int = 50, axes: Axes | None = None
+) -> Figure:
+    """A lone species' next density against its present one, with a run and the equilibria."""
+    web, axes = meanfield.cobweb(system, start, steps=steps), canvas(axes, 6.8, 4.8)
+    name, top = system.at(0).species[0], web.curve[0, -1]
+    axes.plot([0, top], [0, top], color=GRAY, linewidth=1, label="no change")
+    axes.plot(*web.curve, color=VERMILION, linewidth=1.8, label="map")
+    axes.plot(*web.path, color=BLUE, linewidth=0.7, label="run")
+    axes.plot(*web.path[:, 0], "s", color=BLUE, markersize=5, label="start")
+    points = [point for point in meanfield.equilibria(system) if point.state[name] <= top]
+    _mark(axes, [([point.state[name]] * 2, point.stable) for point in points])
+    axes.set(xlim=(0, top), ylim=(0, max(top, 1.05 * np.nanmax(web.curve[1]))))
+    legend_beside(tidy(axes, x=f"{name} density now", y=f"{name} density next"))
+    return figure_of(axes)
+
+
+def _scale(axes: Axes, side: str, densities: Array) -> Array:
+    """Fit one axis to the densities, and return a grid of values along it."""
+    finite = densities[np.isfinite(densities)]
+    top = finite.max(initial=0) or 1
+    if log := needs_log(finite):
+        low = max(finite[finite > 0].min(), min(top, finite[0] or top) / 10**_DECADES)
+        margin = (top / low) ** 0.05
+        grid = np.geomspace(low / margin, top * margin, _GRID)
+    else:
+        grid = np.linspace(0, 1.12 * top, _GRID)
+    axes.set(**{f"{side}scale": "log" if log else "linear", f"{side}lim": (grid[0], grid[-1])})
+    return grid
+
+
+def _draw_plane(axes: Axes, plane: meanfield.PhasePlane, model: meanfield.Model) -> None:
+    for (name, color), growth in zip(species_colors(model).items(), plane.growth, strict=True):
+        if (growth > 0).any() and (growth < 0).any():
+            # Only the sign matters, and steep growth beside a zero would pull the line aside.
+            axes.contour(plane.x, plane.y, np.tanh(growth), [0], colors=color, linewidths=1.6)
+            axes.plot([], [], color=color, linewidth=1.6, label=plain(f"{name} nullcline"))
+
+    # Arrows show direction alone, as it looks on these axes.
+    moves = []
+    for i, (grid, scale) in enumerate([(plane.x, axes.get_xscale()), (plane.y, axes.get_yscale())]):
+        if scale == "linear":
+            moves.append(plane.change[i] / grid[-1])
+        else:
+            flows = isinstance(model, meanfield.Flow)
+            logs = plane.growth[i] if flows else np.log1p(plane.growth[i].clip(1e-15 - 1))
+            moves.append(logs / np.log(grid[-1] / grid[0]))
+    box = axes.get_window_extent()
+    across, up = (move[_ARROWS, _ARROWS] * size for move, size in zip(moves, box.size, strict=True))
+    angle = np.arctan2(up, across)
+    where = plane.x[_ARROWS], plane.y[_ARROWS]
+    axes.quiver(
+        *where, np.cos(angle), np.sin(angle), color="#BBBBBB", pivot="mid", scale=32, width=0.003
+    )
+
+
+def _mark(axes: Axes, equilibria: list[tuple[list[float], bool]]) -> None:
+    for stable, fill, label in ((True, INK, "stable"), (False, "white", "not stable")):
+        if points := [point for point, holds in equilibria if holds == stable]:
+            style = {"markerfacecolor": fill, "markeredgecolor": INK, "markersize": 8}
+            x, y = np.transpose(points)
+            axes.plot(x, y, "o", clip_on=False, zorder=5, label=f"equilibrium, {label}")[0].set(
+                **style
+            )
+
+
+def _thresholds(model: meanfield.Model) -> Iterator[float]:
+    return iter({float(control.threshold) for control in model.controls if control.threshold})
