@@ -1,6 +1,6 @@
 """exp and log as inlined polynomials. The library's versions would stop a loop from vectorizing.
 
-Each is within 2 units in the last place. The coefficients are Chebyshev fits on the reduced range.
+Each has a relative error below 5e-16. The coefficients are Chebyshev fits on the reduced range.
 """
 
 import math

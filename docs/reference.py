@@ -1,0 +1,103 @@
+"""Writes the pages of the manual that are made from the code. Run `make reference`."""
+
+import inspect
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Literal, get_args, get_origin
+
+from abm._limits import UNBOUNDED
+from abm._schema.declaration import Declared, Section, declarations
+from abm._schema.forms import Value
+from abm._schema.settings import Settings
+from abm._schema.tables import ReadsTable
+
+
+def scenario_keys() -> str:
+    lines = [
+        "# Scenario keys",
+        "",
+        "<!-- Made by `make reference` from the declarations in abm/_schema. -->",
+        "",
+        "A key marked ~ may [vary](scenarios.md#numbers-that-vary). [The model](model.md) has the",
+        "equations.",
+        *_section(Settings, "", set()),
+        *(
+            line
+            for form in get_args(Value)[1:]
+            for line in _section(form, f"{{ {next(iter(declarations(form)))} = … }}", set())
+        ),
+        "",
+        "## Reading a table",
+        "",
+        "These keys stand beside the one that names a table. They are needed only where a message",
+        "asks for one.",
+        *_table(declarations(ReadsTable)),
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _section(kind: type[Section], place: str, seen: set[type[Section]]) -> Iterator[str]:
+    if kind in seen:
+        return
+    seen.add(kind)
+    shared = declarations(ReadsTable) if issubclass(kind, ReadsTable) else {}
+    fields = {name: field for name, field in declarations(kind).items() if name not in shared}
+    model = f', model = "{get_args(fields["model"].annotation)[0]}"' if "model" in fields else ""
+    heading = f"`{place}{model}`" if place else "Top level"
+    yield from ("", f"## {heading}", "", inspect.getdoc(kind) or "")
+    yield from _table({name: field for name, field in fields.items() if name != "model"})
+    for name, field in fields.items():
+        inner = name if place.startswith("{") else f"{place}.{name}".lstrip(".")
+        if field.named:
+            yield from _section(field.named, f"{inner}.NAME", seen)
+        for section in () if field.varies else field.sections:
+            yield from _section(section, inner, seen)
+
+
+def _table(fields: dict[str, Declared]) -> Iterator[str]:
+    yield from ("", "| Key | Meaning | Unit | Values | Default |", "|---|---|---|---|---|")
+    for name, field in fields.items():
+        key = field.key
+        meaning = [
+            key.help.replace("|", "\\|"),
+            f'Only with `time = "{key.time}"`.' if key.time else "",
+            f"Only on {', '.join(key.engines)}." if key.engines else "",
+            f"May be `by_species`, naming {key.by_species}." if key.by_species else "",
+        ]
+        cells = (
+            f"`{name}`{' ~' * field.varies}",
+            " ".join(filter(None, meaning)),
+            key.unit,
+            _values(field),
+            _default(field),
+        )
+        yield f"| {' | '.join(cells)} |"
+
+
+def _values(field: Declared) -> str:
+    low, high = field.key.low, field.key.high
+    if get_origin(field.annotation) is Literal:
+        return ", ".join(f"`{choice}`" for choice in get_args(field.annotation))
+    if not (field.varies or field.annotation in (int, float)) or low == -UNBOUNDED:
+        return ""
+    return f"≥ {low:g}" if high >= 1e8 else f"{low:g} to {high:g}"
+
+
+def _default(field: Declared) -> str:
+    if field.required:
+        return "required"
+    if isinstance(field.default, float):
+        return f"{field.default:g}"
+    return (
+        json.dumps(field.default)
+        if isinstance(field.default, int | str) and field.default != ""
+        else ""
+    )
+
+
+PAGES = {"scenario-keys.md": scenario_keys}
+
+if __name__ == "__main__":
+    for name, make in PAGES.items():
+        Path(__file__).with_name(name).write_text(make(), encoding="utf-8", newline="\n")
