@@ -1,11 +1,11 @@
 """The arguments that several commands share."""
 
-import tomllib
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from abm._errors import InputError, Problems
+from abm._toml_value import toml_value as toml_value
 
 if TYPE_CHECKING:
     from abm import Scenario
@@ -53,14 +53,3 @@ def split_assignment(assignment: str) -> tuple[str, str]:
     if not (key and equals and text):
         raise InputError("write KEY=VALUE, such as controls.ipm.threshold=25.")
     return key, text
-
-
-def toml_value(text: str) -> Any:
-    """A TOML value. A bare word is text, since the shell takes quotes away; `none` is None."""
-    try:
-        parsed = tomllib.loads(f"value = {text}")
-    except (ValueError, RecursionError) as error:
-        if text.startswith(("{", "[", '"', "'")):
-            raise InputError(f"this is not a TOML value. {error}.") from None
-        return None if text.lower() == "none" else text
-    return parsed["value"] if len(parsed) == 1 else text
