@@ -19,6 +19,7 @@ def _temperature_names(*words: str) -> tuple[str, ...]:
     forms = (
         "t{}",
         "temp {}",
+        "temp. {}",
         "{} temp",
         "temperature {}",
         "{} temperature",
