@@ -11,16 +11,22 @@ if TYPE_CHECKING:
     from abm._results.simulation import Interrupted, simulate
     from abm._scenario.presets import presets
     from abm._scenario.scenario import Scenario
+    from abm._theory.analysis import Analysis, analyze
+    from abm._theory.diagrams import bifurcation, stability_map
 
 __all__ = [
+    "Analysis",
     "IPMModel",
     "InputError",
     "Interrupted",
     "Result",
     "Scenario",
     "SimulationError",
+    "analyze",
+    "bifurcation",
     "presets",
     "simulate",
+    "stability_map",
 ]
 
 __getattr__, __dir__ = lazy_exports(__name__)

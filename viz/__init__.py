@@ -5,9 +5,21 @@ from typing import TYPE_CHECKING
 from abm._lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from viz._analysis import analysis_figures
     from viz._animation import animate
+    from viz._diagrams import bifurcation_diagram, stability_diagram
     from viz._overview import overview
+    from viz._portraits import cobweb_diagram, phase_portrait, time_course
 
-__all__ = ["animate", "overview"]
+__all__ = [
+    "analysis_figures",
+    "animate",
+    "bifurcation_diagram",
+    "cobweb_diagram",
+    "overview",
+    "phase_portrait",
+    "stability_diagram",
+    "time_course",
+]
 
 __getattr__, __dir__ = lazy_exports(__name__)
