@@ -83,7 +83,7 @@ def _prepared(
 ) -> tuple[Family, int]:
     if len(vary) != keys:
         raise InputError("Vary one key for a bifurcation diagram, and two for a stability map.")
-    if (count := prod(np.size(values) for values in vary.values())) > most:
+    if (count := prod(np.asarray(values, dtype=object).size for values in vary.values())) > most:
         raise InputError(f"{' × '.join(vary)}: {count:,} runs are past the limit of {most:,}.")
     family = Family(everlasting(scenario), vary)
     if steps is None:

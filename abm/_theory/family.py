@@ -1,6 +1,7 @@
 """A scenario over many values of its keys, as one model of arrays."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import cache
 from itertools import product
 from math import lcm
@@ -110,7 +111,9 @@ def _essence(member: Mixed) -> list[object]:
 
 def _typed(scenario: Scenario, key: str, values: ArrayLike) -> Array:
     """The values as integers, if the key takes whole numbers, and otherwise as floats."""
-    numbers = np.asarray(values)
+    numbers = np.asarray(values, dtype=object)
+    with suppress(ValueError):
+        numbers = np.array(numbers.tolist())
     if numbers.ndim != 1 or not numbers.size or numbers.dtype.kind not in "iuf":
         raise InputError(f"{key}: needs a list of numbers to vary over.")
     if not np.isfinite(numbers).all():

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from abm._errors import InputError, Problems
 from experiments._cli.console import progress_bar, say
 from experiments._cli.options import (
     OverwriteOption,
@@ -14,11 +13,11 @@ from experiments._cli.options import (
     SetOption,
     load_scenario,
 )
+from experiments._cli.vary import varied_values
 
 if TYPE_CHECKING:
     from abm import Scenario
     from meanfield import Bifurcation, StabilityMap
-    from meanfield._values import Array
 
 _MOST_STEPS = 1_000_000
 
@@ -51,7 +50,7 @@ def analyze(
     overwrite: OverwriteOption = False,
 ) -> None:
     """Say what theory predicts for one well-mixed patch: equilibria, stability and the long run."""
-    ranges = _ranges(vary or [])
+    ranges = varied_values(vary)
     scenario = load_scenario(source, settings)
 
     from abm._theory.analysis import Analysis
@@ -73,41 +72,6 @@ def analyze(
         say(f"Wrote {', '.join(write_folder(out, analysis, diagram))} in {out}.")
     elif diagram and not as_json:
         say("Add --out DIR for the picture.")
-
-
-def _ranges(options: list[str]) -> dict[str, "Array"]:
-    if len(options) > 2:
-        raise InputError("--vary: give it once for a bifurcation diagram, or twice for a map.")
-    ranges, problems = {}, Problems()
-    for option in options:
-        with problems.gathering(f"--vary {option}"):
-            key, values = _range(option)
-            if key in ranges:
-                raise InputError("this key is varied twice. Vary two different keys.")
-            ranges[key] = values
-    problems.raise_any()
-    return ranges
-
-
-def _range(option: str) -> tuple[str, "Array"]:
-    import numpy as np
-
-    from abm._theory.diagrams import MOST_VALUES
-
-    key, _, text = option.partition("=")
-    try:
-        if ":" not in text:
-            return key.strip(), np.array([float(item) for item in text.split(",")])
-        low, high, count = map(float, text.split(":"))
-    except ValueError:
-        raise InputError(
-            "write KEY=LOW:HIGH:N or KEY=A,B,C, such as hosts.pest.growth.factor=1:4:500."
-        ) from None
-    if not (count.is_integer() and 2 <= count <= MOST_VALUES and 0 < abs(high - low) < np.inf):
-        raise InputError(
-            f"LOW and HIGH must be two different numbers, and N a count from 2 to {MOST_VALUES:,}."
-        )
-    return key.strip(), np.linspace(low, high, int(count))
 
 
 def _diagram(
