@@ -1,0 +1,1 @@
+"""Estimating rates from the user’s own data."""

@@ -1,0 +1,1 @@
+"""Fitting the keys of a scenario to densities observed over time."""

@@ -1,0 +1,207 @@
+"""Fitting a scenario to a census."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from abm._arrays import Floats
+from abm._errors import InputError
+from abm._files.tables import TableOptions
+from abm._files.tables.table import list_rows
+from abm._scenario.documents import split_key
+from abm._scenario.scenario import Scenario
+from experiments._fitting.data import Data, as_list, check_level, load
+from experiments._fitting.profile import infer
+from experiments._fitting.results import Fit, doubts
+from experiments._fitting.search import Objective
+from experiments._fitting.series.diagnosis import diagnose, summarize, unconfirmed
+from experiments._fitting.series.error_models import ErrorModel, Errors
+from experiments._fitting.series.keys import FreeKey, Range, free_keys
+from experiments._fitting.series.observations import TIME_NAMES, Census, read_census
+from experiments._fitting.series.prediction import Predictor
+from experiments._fitting.series.starts import is_confirmed, search
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+MAX_STARTS = 1000
+_CURVE_POINTS = 600
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SeriesFit(Fit):
+    """Its `estimates` are by dotted key, and `scenario` has the best values found, ready to run.
+
+    `species` tells how well each series is fitted, `fitted` has each observation with its
+    prediction and residual, and `curves` the fitted run. `starts` has the sum of squares that
+    each start reached.
+    """
+
+    error: ErrorModel
+    converged: bool
+    sum_of_squares: float
+    starts: tuple[float, ...] = field(repr=False)
+    species: pd.DataFrame = field(repr=False)
+    fitted: pd.DataFrame = field(repr=False)
+    curves: pd.DataFrame = field(repr=False, metadata={"json": False})
+    time_label: str = field(repr=False, metadata={"json": False})
+    scenario: Scenario = field(repr=False, metadata={"json": False})
+
+    def figure(self) -> "Figure":
+        from viz._fits.series import series_figure
+
+        log = self.error == "lognormal"
+        return series_figure(self.fitted, self.curves, time_label=self.time_label, log=log)
+
+
+def fit_series(
+    data: Data,
+    scenario: Scenario | str | Path,
+    *,
+    keys: str | Sequence[str] | Mapping[str, Range | None],
+    observed: Mapping[str, str] | None = None,
+    time: str | None = None,
+    origin: float | None = None,
+    time_per_step: float | None = None,
+    error: ErrorModel = "lognormal",
+    starts: int = 8,
+    confidence: float = 0.95,
+    only: Mapping[str, object] | None = None,
+    table_options: TableOptions | None = None,
+    progress: Callable[[int, int], None] = lambda done, total: None,
+) -> SeriesFit:
+    """Fit dotted `keys`, each with a (low, high) range if you like, to observed mean densities.
+
+    `observed` pairs species with columns, if their names differ. Step 0 is at the `time` called
+    `origin`, by default the first, and a step lasts `time_per_step` of that column's units.
+    """
+    check_level("confidence", confidence, 0.95)
+    if not 1 <= starts <= MAX_STARTS:
+        raise InputError(f"starts is {starts}. It must be from 1 to {MAX_STARTS:,}.")
+    scenario = scenario if isinstance(scenario, Scenario) else Scenario.load(scenario)
+    free = free_keys(scenario, keys if isinstance(keys, Mapping) else dict.fromkeys(as_list(keys)))
+    expected = [*([time] if time else TIME_NAMES), *(observed or {}).values(), *scenario.species]
+    census = read_census(
+        load(data, expected, only, table_options),
+        scenario.species,
+        observed=observed,
+        time=time,
+        origin=origin,
+        time_per_step=scenario.step_length if time_per_step is None else time_per_step,
+    )
+    steps = census.frame["step"].to_numpy()
+    last_step = math.ceil(steps.max() - 1e-6)
+    predictor, errors = Predictor(scenario, last_step), Errors(error, census)
+    _check(census, predictor, len(free))
+    free = [_from_first_count(key, census) for key in free]
+    unknowns = [key.unknown for key in free]
+    predictor.check({key.unknown.name: key.start for key in free})
+    species = census.frame["species"].to_numpy()
+    rows_of = {name: species == name for name in dict.fromkeys(species)}
+
+    def predicted(values: Mapping[str, float], until: float = math.inf) -> Floats:
+        densities = predictor(values, steps.clip(max=until))
+        return np.select(list(rows_of.values()), [densities[name] for name in rows_of])
+
+    def objective_until(share: float) -> Objective:
+        # Enough of the early observations to say something of every key.
+        until = max(share * steps.max(), np.sort(steps)[: 2 * len(free)][-1])
+        early = steps <= until
+        return Objective(unknowns, lambda values: errors.residuals(predicted(values, until))[early])
+
+    objective, work = objective_until(1), starts + len(free)
+    optima = []
+    for optimum in search(free, objective_until, starts):
+        optima.append(optimum)
+        progress(min(len(optima), starts), work)
+    best = objective.descend(min(optima, key=lambda each: each.deviance).position)
+    if math.isinf(best.deviance):
+        raise InputError(
+            "The scenario could not be run from any start. Check it with `cotesia run`, and "
+            "give the keys starting values nearer to the data."
+        )
+    found = infer(
+        objective,
+        [best, *optima],
+        lambda optimum: errors.noise(predicted(objective.values(optimum.position)), len(free)),
+        confidence,
+        lambda done: progress(starts + done, work),
+    )
+    winner = min(optima, key=lambda each: each.deviance)
+    others = [each for each in optima if each is not winner]
+    if (
+        others
+        and found.optimum.converged
+        and not is_confirmed([found.optimum, *others], len(steps))
+    ):
+        found = replace(found, estimates=unconfirmed(found.estimates))
+    values = objective.values(found.optimum.position)
+    fitted = census.frame.assign(
+        fitted=predicted(values), residual=objective.residuals(found.optimum.position)
+    )
+    summary = summarize(fitted, log=error == "lognormal")
+    correlation = errors.autocorrelation(fitted["residual"].to_numpy())
+    return SeriesFit(
+        estimates=found.estimates,
+        confidence=confidence,
+        warnings=(
+            *doubts(found.estimates),
+            *diagnose(found, summary, correlation),
+            *predictor.warnings,
+        ),
+        notes=(*census.notes, *predictor.notes),
+        error=error,
+        converged=found.optimum.converged,
+        sum_of_squares=found.optimum.deviance,
+        starts=tuple(each.deviance for each in optima),
+        species=summary,
+        fitted=fitted,
+        curves=_curves(predictor, values, census),
+        time_label=census.time_label,
+        scenario=scenario.updated({**values, "steps": max(scenario.steps, last_step)}),
+    )
+
+
+def _check(census: Census, predictor: Predictor, unknowns: int) -> None:
+    frame = census.frame
+    if len(frame) <= unknowns:
+        raise InputError(
+            f"{census.source}: {len(frame)} observations cannot fit {unknowns} keys. Fit fewer."
+        )
+    between = frame[(frame["step"] - frame["step"].round()).abs() > 1e-3]
+    if len(between) and not predictor.is_smooth:
+        raise InputError(
+            f"{census.source}, {list_rows(sorted(set(between['row'])))}: the time falls between "
+            f"two censuses of the scenario (step {between['step'].iloc[0]:.3g}). Set "
+            "--time-per-step to the length of a step, give each row its step in a column, or, "
+            "in continuous time, shorten step_length."
+        )
+
+
+def _from_first_count(key: FreeKey, census: Census) -> FreeKey:
+    """Start a species' `initial` from what was seen at step 0."""
+    parts, frame, unknown = split_key(key.unknown.name), census.frame, key.unknown
+    if parts[2:] != ["initial"]:
+        return key
+    seen = float(frame["observed"][(frame["species"] == parts[1]) & (frame["step"] == 0)].mean())
+    if not unknown.low < seen < unknown.high:
+        return key
+    return FreeKey(replace(unknown, typical=seen), seen, spread=1.5)
+
+
+def _curves(predictor: Predictor, values: Mapping[str, float], census: Census) -> pd.DataFrame:
+    last = census.frame["step"].max()
+    steps = np.linspace(0, last, _CURVE_POINTS if predictor.is_smooth else round(last) + 1)
+    times = census.origin + steps * census.time_per_step
+    return pd.concat(
+        [
+            pd.DataFrame({"species": name, "time": times, "fitted": densities})
+            for name, densities in predictor(values, steps).items()
+        ],
+        ignore_index=True,
+    )

@@ -1,0 +1,99 @@
+"""A census table as observations, placed on the steps of a scenario."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from abm._arrays import Floats
+from abm._errors import InputError, suggestion
+from abm._files.tables import Table
+from abm._files.tables.cells import fold
+from abm._files.tables.dates import to_date
+from abm._files.tables.table import list_rows
+from experiments._fitting.data import amounts, complete_rows
+
+MAX_STEPS = 100_000
+TIME_NAMES = ("step", "generation", "time", "day", "week", "month", "year", "date")
+
+
+@dataclass(frozen=True, eq=False)
+class Census:
+    """`frame` has a row for each value seen: species, row, time, step (not always whole), observed.
+
+    Step 0 is at the time `origin`, and a step lasts `time_per_step`, in the table's own time.
+    """
+
+    frame: pd.DataFrame
+    source: str
+    time_label: str
+    origin: float
+    time_per_step: float
+    notes: tuple[str, ...]
+
+
+def read_census(
+    table: Table,
+    species: Sequence[str],
+    *,
+    observed: Mapping[str, str] | None,
+    time: str | None,
+    origin: float | None,
+    time_per_step: float,
+) -> Census:
+    columns = _columns(table, species, observed)
+    time = time or table.find(*TIME_NAMES)
+    if time is None:
+        raise InputError(
+            f"{table.source}: name the column of times with --time. "
+            f"The columns are {', '.join(table.columns)}."
+        )
+    if not 0 < time_per_step < math.inf or not math.isfinite(origin or 0):
+        raise InputError("--time-per-step must be a number above 0, and --origin a number.")
+    table = complete_rows(table, [time])
+    times, label = _times(table, time)
+    zero = origin if origin is not None else 0.0 if fold(time) == "step" else float(times.min())
+    steps = (times - zero) / time_per_step
+    table.refuse(steps < 0, lambda i: f"{times[i]:g} is before the origin, {zero:g}. Lower it.")
+    table.refuse(
+        steps > MAX_STEPS,
+        lambda i: f"this is step {steps[i]:,.0f}, and the limit is {MAX_STEPS:,}. Check the times.",
+    )
+    notes = [*table.notes, f"Step 0 is at {label} = {zero:g}, and a step lasts {time_per_step:g}."]
+    frames = []
+    for name, column in columns.items():
+        seen = ~table.missing(column)
+        if not seen.any():
+            raise InputError(f'{table.source}: column "{column}" has no values. Leave it out.')
+        if not seen.all():
+            notes.append(f'"{column}" is missing in {list_rows(table.rows[~seen].tolist())}.')
+        place = {"species": name, "row": table.rows[seen], "time": times[seen], "step": steps[seen]}
+        frame = pd.DataFrame(place).assign(observed=amounts(table.select(seen), column))
+        frames.append(frame.sort_values("step", kind="stable"))
+    frame = pd.concat(frames, ignore_index=True)
+    return Census(frame, table.source, label, zero, time_per_step, tuple(notes))
+
+
+def _columns(
+    table: Table, species: Sequence[str], observed: Mapping[str, str] | None
+) -> Mapping[str, str]:
+    for name in observed or ():
+        if name not in species:
+            raise InputError(f'The scenario has no species "{name}". {suggestion(name, species)}')
+    if columns := observed or {name: found for name in species if (found := table.find(name))}:
+        return columns
+    raise InputError(
+        f"{table.source}: no column is named after a species ({', '.join(species)}). The columns "
+        f"are {', '.join(table.columns)}. Pair them, as in --observed {species[0]}=COLUMN."
+    )
+
+
+def _times(table: Table, column: str) -> tuple[Floats, str]:
+    """Times and their label. Dates become days since the first."""
+    first = table.text(column)[0]
+    if not (to_date(first, "dmy") or to_date(first, "mdy")):
+        return table.numbers(column), column
+    dates = table.dates(column)
+    return (dates - dates.min()) / np.timedelta64(1, "D"), f"days since {dates.min()}"
