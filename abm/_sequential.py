@@ -88,15 +88,18 @@ class SequentialPlan:
         rise = self.slope * np.asarray(samples)
         return rise + self.lower_intercept, rise + self.upper_intercept
 
-    def decide(self, total: ArrayLike, samples: ArrayLike) -> NDArray[np.int8]:
-        """The `Decision` for each running total. At `max_samples` the nearer line decides."""
-        total, samples = np.asarray(total), np.asarray(samples)
+    def stop_totals(self, samples: ArrayLike) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """The stop lines in whole insects. At `max_samples` they close, midway between them."""
         lower, upper = self.stop_lines(samples)
-        last = samples >= self.max_samples
-        treat = total >= np.where(last, (lower + upper) / 2, upper)
-        leave = ~treat & (last | (total <= lower))
-        decision = treat.astype(np.int8) - leave.astype(np.int8)
-        return np.where(samples >= self.min_samples, decision, 0).astype(np.int8)
+        last = np.asarray(samples) >= self.max_samples
+        treat = np.ceil(np.where(last, (lower + upper) / 2, upper)).clip(0).astype(np.int64)
+        return np.where(last, treat - 1, np.floor(lower).clip(-1)).astype(np.int64), treat
+
+    def decide(self, total: ArrayLike, samples: ArrayLike) -> NDArray[np.int8]:
+        """The `Decision` for each running total of whole counts."""
+        total, (leave, treat) = np.asarray(total), self.stop_totals(samples)
+        decision = (total >= treat).astype(np.int8) - (total <= leave).astype(np.int8)
+        return np.where(np.asarray(samples) >= self.min_samples, decision, 0).astype(np.int8)
 
     def scout(self, counts: ArrayLike) -> tuple[Decision, int]:
         """The decision that these counts reach in this order, and how many of them it takes."""

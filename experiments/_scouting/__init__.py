@@ -1,0 +1,1 @@
+"""Planning how to scout a field."""
