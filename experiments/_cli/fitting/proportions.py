@@ -1,0 +1,48 @@
+"""`cotesia fit proportions`."""
+
+from typing import Annotated, Any
+
+import typer
+
+from experiments._cli.fitting.output import FIGURE, RESULT, claim, deliver, frame_table
+from experiments._cli.fitting.shared import ByOption, Shared
+
+
+def proportions(
+    shared: Shared,
+    *,
+    successes: Annotated[str, typer.Option(metavar="COLUMN", help="How many had the outcome.")],
+    trials: Annotated[str, typer.Option(metavar="COLUMN", help="How many were examined.")],
+    by: ByOption = None,
+    significance: Annotated[
+        float, typer.Option(metavar="P", help="Groups differ where p is below this.")
+    ] = 0.01,
+    adjust: Annotated[
+        str, typer.Option(metavar="none|holm|bonferroni", help="Correct p for the number of pairs.")
+    ] = "none",
+    quasi: Annotated[
+        bool, typer.Option("--quasi", help="Allow for extra scatter among the rows of a group.")
+    ] = False,
+) -> None:
+    """Compare proportions by a binomial GLM, with intervals and letter groups."""
+    claim(shared.out, (RESULT, FIGURE), overwrite=shared.overwrite)
+    from experiments._fitting.proportions import fit_proportions
+
+    options: dict[str, Any] = {"significance": significance, "adjust": adjust, "quasi": quasi}
+    fit = fit_proportions(
+        shared.data,
+        successes=successes,
+        trials=trials,
+        by=by or (),
+        **options,
+        **shared.arguments(),
+    )
+    legend = f"Low and high are the ends of {100 * fit.confidence:g} % intervals."
+    if len(fit.groups) > 1:
+        legend += (
+            f"\nGroups that share a letter do not differ at p < {significance:g}."
+            f"\nThat all groups are alike has p = {fit.p_value:.2g} (analysis of deviance)."
+        )
+    deliver(
+        fit, shared, frame_table(fit.groups, {name: name for name in fit.groups.columns}), legend
+    )

@@ -1,0 +1,106 @@
+"""`cotesia fit series`."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from abm._errors import Problems
+from experiments._cli.console import progress_bar, say
+from experiments._cli.fitting.output import (
+    FIGURE,
+    RESULT,
+    SCENARIO,
+    claim,
+    deliver,
+    estimates_table,
+    frame_table,
+)
+from experiments._cli.fitting.shared import Shared, assignments
+from experiments._cli.options import SetOption, load_scenario
+
+_SPECIES = {
+    "species": "species",
+    "observations": "observations",
+    "r_squared": "share explained",
+    "period": "period seen",
+    "fitted_period": "period fitted",
+}
+
+
+def series(
+    shared: Shared,
+    *,
+    source: Annotated[
+        str,
+        typer.Option("--scenario", metavar="SCENARIO", help="A scenario or preset to start from."),
+    ],
+    keys: Annotated[
+        list[str],
+        typer.Option(
+            "--fit", "--vary", metavar="KEY[=LOW:HIGH]", help="A key to fit. Can be repeated."
+        ),
+    ],
+    settings: SetOption = None,
+    observed: Annotated[
+        list[str] | None,
+        typer.Option(metavar="SPECIES=COLUMN", help="By default, the columns named after species."),
+    ] = None,
+    time: Annotated[
+        str | None,
+        typer.Option(metavar="COLUMN", help="Times or dates; by default one named step, day, …"),
+    ] = None,
+    origin: Annotated[
+        float | None, typer.Option(metavar="TIME", help="The time of step 0; by default the first.")
+    ] = None,
+    time_per_step: Annotated[
+        float | None,
+        typer.Option(metavar="T", help="The length of a step, in the table's units or in days."),
+    ] = None,
+    error: Annotated[
+        str, typer.Option(metavar="lognormal|normal|poisson", help="How observations scatter.")
+    ] = "lognormal",
+    starts: Annotated[int, typer.Option(metavar="N", help="How many starting points.")] = 8,
+) -> None:
+    """Fit keys of a scenario to observed densities.
+
+    It writes fitted.toml, ready to run, to --out: by default, the folder DATA-fit.
+    """
+    folder = shared.out or Path(f"{shared.data.stem}-fit")
+    claim(folder, (RESULT, FIGURE, SCENARIO), overwrite=shared.overwrite)
+    from experiments._fitting.series.fit import fit_series
+
+    options: dict[str, Any] = {"error": error, "starts": starts, **shared.arguments()}
+    with progress_bar("Starts and intervals") as progress:
+        fit = fit_series(
+            shared.data,
+            load_scenario(source, settings),
+            keys=_ranges(keys),
+            observed=assignments("--observed", observed, "SPECIES=COLUMN"),
+            time=time,
+            origin=origin,
+            time_per_step=time_per_step,
+            progress=progress,
+            **options,
+        )
+    fit.scenario.save(folder / SCENARIO, overwrite=shared.overwrite)
+    estimates = estimates_table(fit.estimates, fit.confidence)
+    deliver(
+        fit, replace(shared, out=folder), estimates, frame_table(fit.species.round(2), _SPECIES)
+    )
+    say(f"Scenario: {folder / SCENARIO}")
+
+
+def _ranges(keys: list[str]) -> dict[str, tuple[float, float] | None]:
+    found: dict[str, tuple[float, float] | None] = {}
+    problems = Problems()
+    for text in keys:
+        key, equals, limits = (part.strip() for part in text.partition("="))
+        low, _, high = limits.partition(":")
+        try:
+            found[key] = (float(low), float(high)) if equals else None
+        except ValueError:
+            problems.add(f"--fit {text}: write KEY or KEY=LOW:HIGH. To set a start, use --set.")
+    problems.raise_any()
+    return found
