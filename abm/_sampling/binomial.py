@@ -1,0 +1,96 @@
+"""The binomial law, and the multinomial that is made of it."""
+
+import math
+
+import numpy as np
+
+from abm._compiled.intrinsics import inline
+from abm._compiled.noise import branch
+from abm._compiled.operation import Row
+from abm._compiled.vector_math import exp, log, log1p
+from abm._sampling.coins import count_heads, count_successes
+from abm._sampling.inversion import SMALL_MEAN, invert
+from abm._sampling.rejection import Hat, log_poisson, propose
+
+# Up to these numbers of trials, it is quickest to make every one.
+_FEW = 128
+_FEW_FAIR = 1024
+
+
+@inline
+def binomial(luck: int, trials: float, yes: float, no: float) -> float:
+    """The successes in `trials`, at odds of `yes` to `no`.
+
+    Odds keep a chance of 1 − 10⁻²⁰ apart from 1. At 0 to 0, none succeeds.
+    """
+    chance = min(yes, no) / (yes + no)
+    if not (trials > 0 and chance > 0):
+        rarer = 0.0
+    elif trials <= _FEW:
+        rarer = float(count_successes(luck, int(trials), chance))
+    elif trials * chance < SMALL_MEAN:
+        odds = chance / (1.0 - chance)
+        rarer = invert(luck, exp(-trials * log1p(odds)), trials * odds, odds)
+    else:
+        rarer = _by_rejection(luck, trials, chance)
+    return trials - rarer if yes > no else rarer
+
+
+@inline
+def half(luck: int, trials: float) -> float:
+    """The successes at even odds, several times as quickly."""
+    if trials <= _FEW_FAIR:
+        return float(count_heads(luck, int(trials)))
+    return _by_rejection(luck, trials, 0.5)
+
+
+@inline
+def multinomial(luck: int, trials: float, running: Row, size: int, out: Row) -> None:
+    """Add to each of `size` items of `out` its share of `trials`.
+
+    `running` holds the running totals of their weights, and must end above 0.
+    """
+    item = size - 1
+    while trials > 0:
+        before = running[item - 1] if item else 0.0
+        share = binomial(branch(luck, item), trials, running[item] - before, before)
+        out[item] += share
+        trials -= share
+        item -= 1
+
+
+@inline
+def binomial_hat(trials: float, chance: float) -> Hat:
+    """Hörmann's BTRS, for a chance up to ½. It lies above the probabilities over the mode's."""
+    spread = math.sqrt(trials * chance * (1.0 - chance))
+    width = 1.15 + 2.53 * spread
+    return Hat(
+        trials * chance + 0.5,
+        width,
+        0.0248 * width + 0.01 * chance - 0.0873,
+        (2.83 + 5.1 / width) * spread,
+        0.92 - 4.2 / width,
+    )
+
+
+@inline
+def log_over_mode(count: float, trials: float, chance: float) -> float:
+    """ln(P(count) / P(mode)). Successes and failures are two Poisson counts, given their sum."""
+    mode, mean = np.floor((trials + 1.0) * chance), trials * chance
+    successes = log_poisson(count, mean) - log_poisson(mode, mean)
+    failures = log_poisson(trials - count, trials - mean) - log_poisson(
+        trials - mode, trials - mean
+    )
+    return successes + failures
+
+
+@inline
+def _by_rejection(luck: int, trials: float, chance: float) -> float:
+    hat, attempt = binomial_hat(trials, chance), 0
+    while True:
+        count, needed = propose(luck, attempt, hat)
+        if needed == 0 or (
+            0 <= count <= trials and log(needed) <= log_over_mode(count, trials, chance)
+        ):
+            return count
+        attempt += 1
