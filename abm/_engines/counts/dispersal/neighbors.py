@@ -1,0 +1,67 @@
+"""Dispersal to the neighbors. Those who leave are halved at random until each way has its share."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from abm._compiled.operation import Block, Bytes, Row, Words, operation
+from abm._engines.counts.dispersal.moves import DrawnMove
+from abm._engines.lattice.dispersal.neighbors import wrap_border
+from abm._sampling.binomial import half
+from abm._sampling.luck import luck_of
+from abm._space.neighbors import OFFSETS
+
+
+class ToNeighbors(DrawnMove):
+    """Each insect that leaves is as likely to go to one neighbor as to any other."""
+
+    def depart(self) -> None:
+        self._space = self.shop.plan.scenario.space
+        self._sent = sent = [self.program.state() for _ in OFFSETS[self._space.neighborhood]]
+        self.leave(sent[0])
+        for way in range(1, len(sent)):
+            # 1 takes half of 0; then 2 and 3 take half of 0 and 1; then 4 to 7 of 0 to 3.
+            source = way - 2 ** (way.bit_length() - 1)
+            self.program.each(_halve, sent[source], sent[way], self.key(way))
+
+    def regroup(self) -> None:
+        self.program.wait()
+        if self._space.boundary == "periodic":
+            for sent in self._sent:
+                wrap_border(self.program, sent)
+
+    def settle(self) -> None:
+        program, patches = self.program, self.shop.patches
+        barred = program.fixed_map(program.layout.flat(self._barred(), np.uint8))
+        for way, (down, right) in enumerate(OFFSETS[self._space.neighborhood]):
+            sent = self._sent[way]
+            came = sent.shifted(-(down * program.layout.width + right))
+            program.each(_settle, self.stock, came, sent, patches, barred, program.words(1 << way))
+
+    def _barred(self) -> NDArray[np.uint8]:
+        """For each cell, a bit for each way on which insects are turned back."""
+        patches = self.shop.plan.landscape.patches
+        bits = np.zeros(patches.shape, dtype=np.uint8)
+        if self._space.boundary != "absorbing":
+            rows, columns = patches.shape
+            wraps = self._space.boundary == "periodic"
+            barred = (~np.pad(patches, 1, mode="wrap" if wraps else "constant")).view(np.uint8)
+            for way, (down, right) in enumerate(OFFSETS[self._space.neighborhood]):
+                bits |= barred[1 + down : 1 + down + rows, 1 + right : 1 + right + columns] << way
+        return bits
+
+
+@operation
+def _halve(block: Block, source: Row, out: Row, key: Words) -> None:
+    for i in range(block.size):
+        out[i] = half(luck_of(block, key, i), source[i])
+        source[i] -= out[i]
+
+
+@operation
+def _settle(
+    block: Block, stock: Row, came: Row, sent: Row, patches: Bytes, barred: Bytes, way: Words
+) -> None:
+    bit = way[0]
+    for i in range(block.size):
+        own, others = sent[i], came[i]
+        stock[i] += (others if patches[i] else 0.0) + (own if barred[i] & bit else 0.0)
