@@ -6,6 +6,7 @@ from abm._lazy import lazy_exports
 
 if TYPE_CHECKING:
     from abm._errors import InputError, SimulationError
+    from abm._files.tables import TableOptions
     from abm._model import IPMModel
     from abm._results.result import Result
     from abm._results.simulation import Interrupted, simulate
@@ -22,6 +23,7 @@ __all__ = [
     "Result",
     "Scenario",
     "SimulationError",
+    "TableOptions",
     "analyze",
     "bifurcation",
     "presets",
