@@ -63,7 +63,7 @@ class Hassell(Crowded):
 
     model: Annotated[Literal["hassell"], _MODEL_OF_GENERATIONS]
     exponent: Annotated[
-        Value, Key("The severity of competition, b; 1 is Beverton–Holt.", low=0.01)
+        Value, Key("The severity of competition, b; 1 is Beverton–Holt.", low=0.001, high=10_000)
     ] = 1.0
 
 

@@ -16,7 +16,7 @@ _NAME = re.compile(r"[^\W_]([\w .'-]{0,62}[\w.])?")
 _RESERVED = (
     *("replicate", "step", "time", "date", "treated", "above_injury", "cost", "loss"),
     *("released", "pest_on_crop", "worst_patch"),
-    *("x", "y", "node", "spatial_ref", "land_class"),
+    *("x", "y", "node", "edge", "edge_source", "edge_target", "spatial_ref", "land_class"),
 )
 
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from abm._compiled import arithmetic
 from abm._compiled.operation import Block, Rate, Row, operation
 from abm._compiled.program import Slot
-from abm._compiled.vector_math import exp, expm1, log, log1p
+from abm._compiled.vector_math import exp, log
 from abm._engines.lattice.workshop import HostPopulation, Workshop
 
 _HUGE = 1e300  # in place of an overflow, which times 0 would be NaN
@@ -47,20 +47,19 @@ def _ricker(shop: Workshop, host: HostPopulation) -> Slot:
 
 
 def _hassell(shop: Workshop, host: HostPopulation) -> Slot:
-    """g = λ / (1 + (L^(1/b) − 1)·H/K)^b."""
+    """g = λ / (1 + (L^(1/b) − 1)·H/K)^b.
+
+    L^(1/b) can overflow, so this is worked out as min(λ, 1) / (r + (1 − r)·H/K)^b, r = L^(−1/b).
+    """
     derive = shop.program.derive
     factor, capacity = _exponential(shop, host), shop.rate(host.part, "growth.capacity")
     exponent = shop.rate(host.part, "growth.exponent")
-    crowding = derive(
-        _per_capacity, derive(_root_less_one, derive(_log_growth, factor), exponent), capacity
+    root = derive(_inverse_root, derive(_log_growth, factor), exponent)
+    slope = derive(
+        _per_capacity, derive(arithmetic.subtract, shop.program.constant(1.0), root), capacity
     )
-    return derive(
-        _power_decline,
-        derive(_where_habitable, factor, capacity),
-        crowding,
-        exponent,
-        shop.density(host.stocks),
-    )
+    factor = derive(_where_habitable, factor, capacity)
+    return derive(_power_decline, factor, root, slope, exponent, shop.density(host.stocks))
 
 
 def _prout_mcchesney(shop: Workshop, host: HostPopulation) -> Slot:
@@ -110,9 +109,9 @@ def _log_growth(block: Block, out: Row, factor: Row) -> None:
 
 
 @operation
-def _root_less_one(block: Block, out: Row, logarithm: Row, exponent: Row) -> None:
+def _inverse_root(block: Block, out: Row, logarithm: Row, exponent: Row) -> None:
     for i in range(block.size):
-        out[i] = expm1(logarithm[i] / exponent[i])
+        out[i] = exp(-logarithm[i] / exponent[i])
 
 
 @operation
@@ -130,9 +129,9 @@ def _exponential_decline(block: Block, out: Row, factor: Rate, decline: Rate, ho
 
 @operation
 def _power_decline(
-    block: Block, out: Row, factor: Row, crowding: Row, exponent: Row, hosts: Row
+    block: Block, out: Row, factor: Row, root: Row, slope: Row, exponent: Row, hosts: Row
 ) -> None:
     for i in range(block.size):
-        out[i] = log1p(crowding[i] * hosts[i])
+        out[i] = log(min(max(root[i] + slope[i] * hosts[i], 1 / _HUGE), _HUGE))
     for i in range(block.size):
-        out[i] = factor[i] * exp(-exponent[i] * out[i])
+        out[i] = min(factor[i], 1.0) * exp(-exponent[i] * out[i])

@@ -46,7 +46,10 @@ class HostPopulation(Population[Host]):
 class Workshop:
     """The program being built, the populations that it works on, and their parameters as rows."""
 
-    def __init__(self, fates: Fates, stocks: dict[str, list[Slot]], treated: Slot) -> None:
+    def __init__(
+        self, fates: Fates, stocks: dict[str, list[Slot]], treated: Slot, threads: int | None
+    ) -> None:
+        self.threads = threads
         self.fates = fates
         self.program: Program = fates.program
         self.plan: Plan = fates.plan
