@@ -5,8 +5,11 @@ from typing import TYPE_CHECKING
 from abm._lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from abm._engines.agents.habitat import Patch
+    from abm._engines.agents.insects import HostAgent, ParasitoidAgent
     from abm._errors import InputError, SimulationError
     from abm._files.tables import TableOptions
+    from abm._growers.grower import Grower, Inspection
     from abm._model import IPMModel
     from abm._results.result import Result
     from abm._results.simulation import Interrupted, simulate
@@ -17,9 +20,14 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Analysis",
+    "Grower",
+    "HostAgent",
     "IPMModel",
     "InputError",
+    "Inspection",
     "Interrupted",
+    "ParasitoidAgent",
+    "Patch",
     "Result",
     "Scenario",
     "SimulationError",
