@@ -1,6 +1,7 @@
 """The outcomes of a run. This is their one definition."""
 
 import math
+from functools import reduce
 
 import numpy as np
 
@@ -8,21 +9,28 @@ from abm._arrays import Floats, Mask
 from abm._engines.totals import Census, Total, pulses_key
 from abm._schema.names import resistance_column
 from abm._schema.settings import Settings
+from abm._weather.calendar import calendar_of
 
 Outcomes = dict[str, float]
 """NaN stands for an outcome that does not apply, or an event that did not happen."""
+
+_YEARLY = ("years", "generations_per_year", "treatments_per_year")
 
 MEANINGS = {
     "mean_pest": "Mean density of all hosts on the crop.",
     "peak_pest": "The highest that this mean came to at any census.",
     "worst_patch": "The highest density of hosts in any patch of crop at any census.",
     "above_injury": "Mean share of the crop above the injury level.",
+    "injured": "1 if any of the crop was ever above the injury level, and otherwise 0.",
     "first_injury": "The first step at which any of the crop was above the injury level.",
     "treatments": "Area treated by all controls, as a multiple of the crop's area.",
     "released": "Parasitoids and sterile insects released, per unit area of crop.",
     "cost": "Money spent on controls, per unit area of crop.",
     "loss": "Value lost to the pest, per unit area of crop.",
     "net_return": "Crop value less loss and cost, per unit area of crop.",
+    "years": "With weather: the time that the outcomes cover.",
+    "generations_per_year": "With weather: the steps taken in a year.",
+    "treatments_per_year": "With weather: treatments, divided by years.",
     "treatments_CONTROL": "As treatments, for one control.",
     "final_SPECIES": "The species' mean density at the last census.",
     "died_out_SPECIES": "1 if it was absent at the last census, and otherwise 0.",
@@ -32,46 +40,96 @@ MEANINGS = {
 }
 
 
+def is_event(outcome: str) -> bool:
+    """Whether it is the step of something that may not have happened when the run ends."""
+    return outcome.startswith(("first_injury", "extinction_step_", "resistance_step_"))
+
+
+def is_yes_or_no(outcome: str) -> bool:
+    """Whether it is 1 or 0, so that its mean over replicates is a chance."""
+    return outcome == "injured" or outcome.startswith("died_out_")
+
+
+def outcome_names(scenario: Settings) -> dict[str, bool]:
+    """The outcomes that a run will list, in order, and whether the scenario can measure each."""
+    return {
+        **dict.fromkeys(("mean_pest", "peak_pest", "worst_patch"), True),
+        **dict.fromkeys(
+            ("above_injury", "injured", "first_injury"), scenario.injury_level is not None
+        ),
+        **dict.fromkeys(("treatments", "released", "cost"), True),
+        **dict.fromkeys(("loss", "net_return"), scenario.economics is not None),
+        **dict.fromkeys(_YEARLY if scenario.weather else (), True),
+        **{f"treatments_{name}": True for name in scenario.controls},
+        **{
+            f"{fate}_{name}": True
+            for name in scenario.species
+            for fate in ("final", "died_out", "extinction_step")
+        },
+        **{f"resistance_step_{n}": True for n, host in scenario.hosts.items() if host.resistance},
+    }
+
+
 def outcomes_of(census: Census, scenario: Settings) -> Outcomes:
     """Measured over the censuses after the burn-in; extinction and resistance, over all."""
     first = scenario.output.burn_in + 1
     after = {name: column[first:] for name, column in census.items()}
-    nothing = np.full_like(after[Total.WORST_PATCH], np.nan)
-    pests = after.get(
-        Total.PEST_ON_CROP, sum((after[host] for host in scenario.hosts), np.zeros_like(nothing))
-    )
-    injured = after.get(Total.INJURED, nothing)
-    treatments = {
-        f"treatments_{name}": _total(after[pulses_key(name)]) for name in scenario.controls
+    found = _crop(after, scenario) | _management(after, scenario) | _fates(census, scenario)
+    found["first_injury"] += first
+    if (calendar := calendar_of(scenario)) and (steps := len(after[Total.DENSEST])):
+        years = calendar.years(first - 1, first - 1 + steps)
+        found.update(zip(_YEARLY, (years, steps / years, found["treatments"] / years), strict=True))
+    return {
+        name: found.get(name, math.nan) if measured else math.nan
+        for name, measured in outcome_names(scenario).items()
     }
-    cost, loss = _total(after[Total.SPENT]), _total(after.get(Total.LOSS, nothing))
-    outcomes = {
+
+
+def _crop(after: Census, scenario: Settings) -> Outcomes:
+    worst = after[Total.WORST_PATCH]
+    if not worst.size:
+        return {"first_injury": math.nan}
+    pests = after.get(Total.PEST_ON_CROP)
+    if pests is None:
+        pests = reduce(np.add, (after[host] for host in scenario.hosts))
+    injured = after.get(Total.INJURED, worst[:0])
+    first_injury = _first(injured > 0)
+    return {
         "mean_pest": _mean(pests),
-        "peak_pest": float(pests.max()) if pests.size else math.nan,
-        "worst_patch": float(after[Total.WORST_PATCH].max()) if pests.size else math.nan,
+        "peak_pest": float(pests.max()),
+        "worst_patch": float(worst.max()),
         "above_injury": _mean(injured),
-        "first_injury": first + _first(injured > 0),
-        "treatments": float(sum(treatments.values())),
-        "released": _total(after[Total.RELEASED]) if scenario.controls else 0.0,
-        "cost": cost,
-        "loss": loss if scenario.economics else math.nan,
-        "net_return": _total(after[Total.CROP_VALUE]) - loss - cost
-        if scenario.economics
-        else math.nan,
-        **treatments,
+        "injured": float(first_injury >= 0),
+        "first_injury": first_injury,
     }
+
+
+def _management(after: Census, scenario: Settings) -> Outcomes:
+    each = {f"treatments_{name}": _total(after[pulses_key(name)]) for name in scenario.controls}
+    found = {
+        "treatments": float(sum(each.values())),
+        "released": _total(after[Total.RELEASED]) if scenario.controls else 0.0,
+        "cost": _total(after[Total.SPENT]),
+        **each,
+    }
+    if scenario.economics:
+        found["loss"] = _total(after[Total.LOSS])
+        found["net_return"] = _total(after[Total.CROP_VALUE]) - found["loss"] - found["cost"]
+    return found
+
+
+def _fates(census: Census, scenario: Settings) -> Outcomes:
+    found = {}
     for name in scenario.species:
-        gone = census[name][-1] == 0
-        present = np.flatnonzero(census[name])
-        outcomes[f"final_{name}"] = float(census[name][-1])
-        outcomes[f"died_out_{name}"] = float(gone)
-        outcomes[f"extinction_step_{name}"] = (
-            float(present.max(initial=-1) + 1) if gone else math.nan
-        )
+        found[f"final_{name}"] = final = float(census[name][-1])
+        found[f"died_out_{name}"] = float(final == 0)
+        if final == 0:
+            last_seen = np.flatnonzero(census[name]).max(initial=-1)
+            found[f"extinction_step_{name}"] = float(last_seen + 1)
     for name, host in scenario.hosts.items():
         if host.resistance:
-            outcomes[f"resistance_step_{name}"] = _first(census[resistance_column(name)] >= 0.5)
-    return outcomes
+            found[f"resistance_step_{name}"] = _first(census[resistance_column(name)] >= 0.5)
+    return found
 
 
 def _total(column: Floats) -> float:

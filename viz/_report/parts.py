@@ -3,9 +3,10 @@
 import base64
 import io
 import warnings
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import ClassVar
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import ClassVar, Literal
 
 from matplotlib.figure import Figure
 
@@ -15,31 +16,36 @@ _MOST_ROWS = 200
 
 @dataclass(frozen=True)
 class Chart:
-    """A figure. Its caption also stands in for it with a screen reader."""
+    """A figure, or a PNG file. Its caption also stands in for it with a screen reader."""
 
     kind: ClassVar[str] = "chart"
-    figure: Figure
+    figure: Figure | Path
     caption: str
 
     @property
     def address(self) -> str:
         """The picture itself, as a URL."""
+        return f"data:image/png;base64,{base64.b64encode(self._png()).decode()}"
+
+    def _png(self) -> bytes:
+        if isinstance(self.figure, Path):
+            return self.figure.read_bytes()
         picture = io.BytesIO()
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")
             self.figure.savefig(picture, format="png", dpi=_DPI, metadata={"Software": None})
-        return f"data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}"
+        return picture.getvalue()
 
 
 @dataclass(frozen=True)
 class Table:
-    """Cells that are already worded. The rows whose places are in `marked` stand out."""
+    """Cells that are already worded. `tones` tints rows, by their place."""
 
     kind: ClassVar[str] = "table"
     header: Sequence[str]
     rows: Sequence[Sequence[object]]
     caption: str = ""
-    marked: Sequence[int] = ()
+    tones: Mapping[int, Literal["good", "warning", "bad"]] = field(default_factory=dict)
 
     @property
     def shown(self) -> Sequence[Sequence[object]]:
