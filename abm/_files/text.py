@@ -61,7 +61,12 @@ def decode(content: bytes, path: Path, *, encoding: str | None = None) -> str:
     text = text.rstrip("\x00\x1a").replace("\ufeff", "")
     if _CONTROL_CHARACTER.search(text):
         raise InputError(f"{path}: this is not a text file. Save it as plain UTF-8 text.")
-    return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
+    return with_line_feeds(text)
+
+
+def with_line_feeds(text: str) -> str:
+    # The first of these is what Windows makes of a line ending that was converted twice.
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def marked_encoding(content: bytes) -> str | None:

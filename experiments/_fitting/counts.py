@@ -101,6 +101,8 @@ def fit_counts(
         if p_shared < 0.05:
             warnings.append(f"The groups differ in k (p = {p_shared:.2g}): one k is only a mean.")
         overall |= _variance_laws(groups, confidence, notes)
+        if "taylor_slope" in overall and groups["mean"].max() < 2 * groups["mean"].min():
+            warnings.append("The means differ less than twofold: too little for Taylor or Iwao.")
     return CountsFit(
         estimates=overall | by_group,
         confidence=confidence,

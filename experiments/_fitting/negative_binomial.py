@@ -86,7 +86,7 @@ def _estimate(
         return Estimate(math.nan, 0.0, math.inf, "too few insects or samples to identify it"), 0.0
     least, most = math.log(_LEAST_K), _largest_log_k(samples)
     peak, best = _peak(gain, most)
-    floor = best - Noise().allowance(confidence) / 2
+    floor = gain(math.exp(peak)) - Noise().allowance(confidence) / 2
 
     def end(toward: float, otherwise: float) -> float:
         if gain(math.exp(toward)) >= floor:

@@ -10,7 +10,8 @@ from experiments._fitting.results import Estimate
 def taylor(mean: Floats, variance: Floats, confidence: float) -> dict[str, Estimate]:
     """Fit ln variance = ln a + slope·ln mean."""
     log_a, slope = _line(np.log(mean), np.log(variance), confidence)
-    a = Estimate(*np.exp([log_a.value, log_a.low, log_a.high]).tolist())
+    with np.errstate(over="ignore"):  # means that barely differ leave it without a limit
+        a = Estimate(*np.exp([log_a.value, log_a.low, log_a.high]).tolist())
     return {"taylor_slope": slope, "taylor_log_a": log_a, "taylor_a": a}
 
 

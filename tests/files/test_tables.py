@@ -54,6 +54,7 @@ def assert_is_clean(table):
         "Trial, by Ana, Rui\nYear:,2024\n" + CLEAN,
         "Ensaio 1, 2024, Piracicaba\n" + CLEAN.replace(",", ";").replace(".", ","),
         CLEAN + "Total,,3412\nSource: our own counts\n",
+        CLEAN.replace("B,", "Subtotal,0.5,12\nB,") + "Média,0,1137\n",
         CLEAN.replace("B,", "site,dose,count\nB,"),
         'site   dose count\n"São João" 0,5 12\n  B 1,25   3400\nC -2 0',
         '"site" "dose" "count"\n"1" "São João" 0.5 12\n"2" "B" 1.25 3400\n"3" "C" -2 0',
@@ -75,7 +76,7 @@ def test_rows_keep_their_numbers_and_none_is_dropped_in_silence(read):
     assert [note.split(": ")[1] for note in table.notes] == [
         "left out row 1 (title).",
         "left out row 5 (comment).",
-        "left out row 8 (footer).",
+        "left out row 8 (totals).",
     ]
     kept = table.select(np.array([True, False]), note="no count")
     assert kept.numbers("b").tolist() == [2]
@@ -120,7 +121,7 @@ def test_missing_values(read, mark):
         ("1,2\n3,4\n", "no row names the columns"),
         ("a,b\n", "no rows of data"),
         ("\n", "empty"),
-        ("a,b\n" + "\n" * 1_200_000, "limits are"),
+        ("a,b\n" + "\r" * 1_200_000, "limits are"),
     ],
     ids=lambda value: value[:30],
 )

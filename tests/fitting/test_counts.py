@@ -94,6 +94,11 @@ def test_counts_that_show_no_clumping_give_no_k(counts):
     assert any(warning.startswith("k: ") for warning in found.warnings)
 
 
+def test_a_vast_sample_of_equal_counts_gives_no_k():
+    found = fit_counts({"y": [19_007], "f": [963_801]}, count="y", frequency="f")
+    assert math.isnan(found.estimates["k"].value)
+
+
 def test_a_shape_that_neither_distribution_has_is_told():
     found = fit_counts({"y": [0, 10], "f": [100, 100]}, count="y", frequency="f")
     assert "fits the counts poorly" in found.warnings[0]

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from abm._errors import InputError, suggestion
 from abm._files.rasters.raster import Georeference, Raster, check_size, describe_crs, make_raster
-from abm._files.text import marked_encoding, read_text
+from abm._files.text import marked_encoding, read_text, with_line_feeds
 
 MAX_BYTES_PER_CELL = 64
 MAX_HEADER_BYTES = 100_000
@@ -46,7 +46,7 @@ def read_esri_ascii(path: Path, head: bytes, *, max_cells: int) -> Raster:
 
 def _head_text(head: bytes) -> str:
     text = head.decode(marked_encoding(head) or "utf-8", errors="replace")
-    return re.sub(r"\r+\n|\r", "\n", text.replace("\ufeff", ""))
+    return with_line_feeds(text.replace("\ufeff", ""))
 
 
 def _lines(text: str) -> Iterator[tuple[int, list[str]]]:
@@ -130,7 +130,7 @@ def _projection(path: Path) -> tuple[str | None, str | None]:
 
 
 def _read_cells(path: Path, text: str, after: int, rows: int, columns: int) -> NDArray[np.float64]:
-    values = np.empty(rows * columns)
+    values = np.empty(min(rows * columns, len(text)))  # a header may promise more than there is
     filled = 0
     lengths: dict[int, int] = {}
     for number, words in _lines(text):

@@ -12,7 +12,8 @@ from abm._files.tables.limits import check_size
 from abm._files.tables.options import TableOptions, how_to_set
 from abm._files.tables.table import Table, list_rows
 
-_SUMMARY = re.compile(r"(grand )?totals?( geral)?:?|(sum|soma|mean|average|m[eé]dia):?", re.I)
+_TOTAL = re.compile(r"(grand |sub-?)?totals?( geral)?:?", re.IGNORECASE)
+_SUMMARY = re.compile(r"(sum|soma|mean|average|m[eé]dia):?", re.IGNORECASE)
 
 
 def lay_out(grid: Grid, heading: Heading, options: TableOptions) -> Table:
@@ -20,6 +21,9 @@ def lay_out(grid: Grid, heading: Heading, options: TableOptions) -> Table:
     left_out["comment"] += [row for row in rows if row.is_comment]
     left_out["repeated header"] = [row for row in rows if row.cells == names]
     rows = [row for row in rows if not row.is_comment and row.cells != names]
+    if not heading.default_columns:  # in a list without a header, any word may be a name
+        left_out["totals"] = [row for row in rows if _is_total(row)]
+        rows = [row for row in rows if not _is_total(row)]
     left_out["footer"] = []
     while len(rows) > 1 and not heading.default_columns and _is_footer(rows[-1], rows[0]):
         left_out["footer"].insert(0, rows.pop())
@@ -82,8 +86,12 @@ def _split_at_header(
     return list(heading.default_columns[:width]), grid.rows, {"comment": []}
 
 
+def _is_total(row: Row) -> bool:
+    return _TOTAL.fullmatch(next(filter(None, row.cells))) is not None
+
+
 def _is_footer(row: Row, first: Row) -> bool:
-    """A row of totals, or a remark alone on its line below a table of several columns."""
+    """A row of sums or means, or a remark alone on its line below a table of several columns."""
     label, *rest = (cell for cell in row.cells if cell)
     if _SUMMARY.fullmatch(label):
         return label not in first.cells
