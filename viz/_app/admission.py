@@ -1,0 +1,125 @@
+"""The gate between what a visitor writes and a scenario: which files, and how large a run."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any, get_args
+
+from abm import InputError, Scenario
+from abm._errors import Problems
+from abm._files.cache import until_changed
+from abm._files.rasters import read_raster
+from abm._scenario.documents import Document, check_nesting
+from abm._schema.declaration import Address, Section, declarations, dotted, walk
+from abm._schema.parsing import Parser
+from abm._schema.settings import Settings
+from abm._space.footprint import bytes_per_patch
+from abm._space.landscape import load_landscape
+
+_RASTER_KEYS = ("raster", "fields")
+_USE_THE_COMMAND_LINE = "For more, use cotesia run."
+
+
+@dataclass(frozen=True)
+class Limits:
+    """What one visitor may ask of a server that others share."""
+
+    patches: int = 2048 * 2048
+    steps: int = 100_000
+    memory: int = 1_000_000_000
+
+    def widened_for(self, scenario: Scenario) -> "Limits":
+        """Limits that admit the scenario of whoever started the app."""
+        cells = math.prod(load_landscape(scenario).shape)
+        return Limits(
+            max(self.patches, cells),
+            max(self.steps, scenario.steps),
+            max(self.memory, 2 * cells * bytes_per_patch(scenario)),
+        )
+
+
+def admit(document: Document, files: Mapping[str, Path], limits: Limits) -> Scenario:
+    """The scenario of `document`, in which a file's name may stand only for one of `files`.
+
+    Checking a scenario opens its files, so the names are settled first, without the disk.
+    """
+    check_nesting(document)
+    problems = Problems()
+    document = _confined(document, files, (), problems)
+    problems.raise_any()
+    # A draft opens nothing. Its faults are left to the full check, which reports them all.
+    _require_within(Parser(Path(), Problems()).section(Settings, document), limits)
+    scenario = Scenario.from_dict(document)
+    _require_room(scenario, math.prod(load_landscape(scenario).shape), limits)
+    return scenario
+
+
+def file_name(written: str) -> str:
+    """The last part of a path from any system. A browser uploads files without their folders."""
+    return re.split(r"[/\\]", written)[-1]
+
+
+def _confined(value: Any, files: Mapping[str, Path], address: Address, problems: Problems) -> Any:
+    """`value` with each file's name replaced by its path. A `Path` never comes from a visitor."""
+    if isinstance(value, dict):
+        return {
+            name: _confined(item, files, (*address, name), problems) for name, item in value.items()
+        }
+    if isinstance(value, list):
+        return [_confined(item, files, (*address, i), problems) for i, item in enumerate(value)]
+    if not isinstance(value, str) or address[-1] not in _file_keys():
+        return value
+    if (name := file_name(value)) not in files:
+        problems.add(
+            f'{dotted(address)}: "{name[:80]}" was not uploaded, and the app reads no other files. '
+            "Choose the scenario and its files together."
+        )
+    return files.get(name)
+
+
+@cache
+def _file_keys() -> frozenset[str]:
+    return frozenset(
+        name
+        for kind in _kinds(Section)
+        for name, field in declarations(kind).items()
+        if Path in (field.annotation, *get_args(field.annotation))
+    )
+
+
+def _kinds(base: type[Section]) -> Iterator[type[Section]]:
+    for kind in base.__subclasses__():
+        yield kind
+        yield from _kinds(kind)
+
+
+def _require_within(draft: Settings, limits: Limits) -> None:
+    if (draft.steps or 0) > limits.steps:
+        raise InputError(f"steps: the app takes up to {limits.steps:,}. {_USE_THE_COMMAND_LINE}")
+    cells = math.prod(draft.space.shape or (1, 1))
+    paths = {getattr(section, key, None) for _, section in walk(draft) for key in _RASTER_KEYS}
+    for path in paths:
+        if isinstance(path, Path):
+            cells = max(cells, _cells_of(path, limits.patches))
+    _require_room(draft, cells, limits)
+
+
+@until_changed
+def _cells_of(path: Path, most: int) -> int:
+    return read_raster(path, max_cells=most).values.size
+
+
+def _require_room(scenario: Settings, cells: int, limits: Limits) -> None:
+    if cells > limits.patches:
+        raise InputError(
+            f"space: has {cells:,} patches, but the app takes up to {limits.patches:,}. "
+            f"{_USE_THE_COMMAND_LINE}"
+        )
+    if (size := cells * bytes_per_patch(scenario)) > limits.memory:
+        raise InputError(
+            f"This scenario needs {size / 1e9:,.1f} GB of memory, but the app gives a run "
+            f"{limits.memory / 1e9:,.1f} GB. Use fewer patches or species."
+        )

@@ -1,0 +1,131 @@
+"""The live charts, as lines for the page to draw, and the running totals."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+
+from abm._arrays import Floats
+from abm._engines.totals import Total
+from abm._schema.names import resistance_column
+from viz._app.strategy import Strategy
+from viz._style import GRAY, GREEN, HOST_COLORS, INK, PARASITOID_COLORS, PURPLE
+
+LETTERS = "AB"
+WINDOW = 300  # steps
+
+Chart = dict[str, Any]
+
+_LEVEL_COLORS = (GREEN, PURPLE)
+_TOTALS = {
+    "treatments": ("Treatments", "× the crop's area"),
+    "cost": ("Cost", "per area"),
+    "above_injury": ("Crop injured", "mean share"),
+    "net_return": ("Net return", "per area"),
+    "mean_pest": ("Mean pest", "density"),
+}
+
+
+def charts(strategies: list[Strategy], step: int) -> list[Chart]:
+    """The last `WINDOW` steps up to `step`."""
+    first, scenario = max(0, step - WINDOW), strategies[0].model.settings
+    runs = [
+        _Run(strategy, first, step, place, compared=len(strategies) > 1)
+        for place, strategy in enumerate(strategies)
+    ]
+    span = {"first": first, "last": max(step, min(scenario.steps, WINDOW), 1), "x": "step"}
+    hosts, enemies = list(scenario.hosts), list(scenario.parasitoids)
+    resistant = [name for name, host in scenario.hosts.items() if host.resistance]
+    lines = {
+        "Pest density": [line for run in runs for line in run.pests(hosts)],
+        "Enemy density": [line for run in runs for line in run.species(enemies, PARASITOID_COLORS)],
+        "Resistance allele": [line for run in runs for line in run.alleles(resistant)],
+    }
+    found = [
+        span | {"title": title, "lines": each, "share": title == "Resistance allele"}
+        for title, each in lines.items()
+        if each
+    ]
+    if enemies:
+        paths = [line for run in runs for line in run.phases(hosts[0], enemies[0])]
+        found.append({"title": "Phase plane", "x": hosts[0], "y": enemies[0], "lines": paths})
+    return found
+
+
+def totals(strategy: Strategy, step: int) -> list[dict[str, Any]]:
+    """The outcomes so far that the scenario gives a meaning to."""
+    outcomes, scenario = strategy.outcomes(step), strategy.model.settings
+    absent = {
+        "above_injury": scenario.injury_level is None,
+        "net_return": not (scenario.economics and scenario.economics.crop_value),
+    }
+    return [
+        {"name": name, "label": label, "unit": unit, "value": outcomes[name]}
+        for name, (label, unit) in _TOTALS.items()
+        if not absent.get(name)
+    ]
+
+
+@dataclass
+class _Run:
+    """The lines of one strategy. Beside another, it leaves out what would crowd the chart."""
+
+    strategy: Strategy
+    first: int
+    step: int
+    place: int
+    compared: bool
+
+    def __post_init__(self) -> None:
+        self._series = self.strategy.series.until(self.step)
+        spatial = self.strategy.geometry.landscape.size > 1
+        self._worst = spatial and not self.compared
+        chancy = spatial or self.strategy.model.settings.engine != "density"
+        predicts = chancy and not self.compared
+        self._predicted = self.strategy.predicted.until(self.step) if predicts else {}
+
+    def species(self, names: list[str], colors: tuple[str, ...]) -> Iterator[Chart]:
+        for name, color in zip(names, cycle(colors), strict=False):
+            yield self._line(name, self._series[name], color, "main")
+            if name in self._predicted:
+                label = "mean field" if len(names) == 1 else f"{name}, mean field"
+                yield self._line(label, self._predicted[name], color, "prediction")
+
+    def pests(self, hosts: list[str]) -> Iterator[Chart]:
+        yield from self.species(hosts, HOST_COLORS)
+        if self._worst:
+            yield self._line("worst patch", self._series[Total.WORST_PATCH], GRAY, "faint")
+        colors = cycle(_LEVEL_COLORS[:: -1 if self.place else 1])
+        for label, level in self.strategy.levels.until(self.step).items():
+            if np.isnan(level[self.first :]).all():
+                continue
+            if not label.startswith("injury"):
+                yield self._line(label, level, next(colors), "threshold")
+            elif self.place == 0:
+                yield self._line(label, level, INK, "injury") | {"label": label}
+        if self.strategy.model.settings.controls or self._series[Total.TREATED].any():
+            color = _LEVEL_COLORS[self.place]
+            yield self._line("share treated", self._series[Total.TREATED], color, "bars")
+
+    def alleles(self, hosts: list[str]) -> Iterator[Chart]:
+        for name, color in zip(hosts, cycle(HOST_COLORS), strict=False):
+            yield self._line(name, self._series[resistance_column(name)], color, "main")
+
+    def phases(self, host: str, enemy: str) -> Iterator[Chart]:
+        sources = [("run", self._series, INK if self.place == 0 else PURPLE, "main")]
+        if host in self._predicted:
+            sources.append(("mean field", self._predicted, GRAY, "prediction"))
+        for label, columns, color, style in sources:
+            line = self._line(label, columns[enemy], color, style)
+            yield line | {"x": columns[host][self.first :]}
+
+    def _line(self, label: str, values: Floats, color: str, style: str) -> Chart:
+        return {
+            "label": f"{LETTERS[self.place]}: {label}" if self.compared else label,
+            "color": color,
+            "style": "second" if style == "main" and self.place else style,
+            "place": self.place,
+            "y": values[self.first :],
+        }

@@ -1,0 +1,133 @@
+"""From what a visitor types or clicks to changes of dotted keys."""
+
+import json
+import re
+from collections.abc import Container, Mapping
+from itertools import count
+from pathlib import Path
+from typing import Any, Literal, get_args, get_origin
+
+from abm import InputError, Scenario
+from abm._scenario.documents import split_key, to_plain
+from abm._schema.declaration import Declared, Section, declarations, dotted
+from abm._toml_value import toml_value
+
+Changes = dict[str, Any]
+
+NEW_CONTROLS = {
+    "spray": {"threshold": 10, "host_survival": 0.5},
+    "release": {"release": 1, "every": 1},
+    "sterile": {"sterile": 10, "every": 1},
+}
+_NEW_SPECIES = {"hosts": "pest", "parasitoids": "enemy"}
+# First values for required keys where 1 would be absurd.
+_FIRST_VALUES = {
+    "Attack.rate": 0.05,
+    "capacity": 100,
+    "fecundity": 100,
+    "fecundity_decline": 0.01,
+    "survival_decline": 0.01,
+}
+
+
+def typed(scenario: Scenario, key: str, text: str) -> Changes:
+    """The change that typing `text` under `key` means. An empty box removes the key."""
+    *parents, name = split_key(key)
+    field, text = _declared(scenario, [*parents, name]), text.strip()
+    table = _declared(scenario, parents)
+    if name == "model" and table and text in (kinds := models_of(table)):
+        given, known = to_plain(_value(scenario, parents)), declarations(kinds[text])
+        kept = {key: value for key, value in given.items() if key in known and key != "model"}
+        return {dotted(tuple(parents)): _new_table(kinds[text], kept)}
+    if not text:
+        return {key: None}
+    return {key: text if field and field.annotation in (str, Path) else toml_value(text)}
+
+
+def added(scenario: Scenario, key: str, kind: str = "") -> Changes:
+    """The change that adds a table under `key`: a species, a control of some `kind`, or a part."""
+    field = _declared(scenario, split_key(key))
+    if key == "controls" and kind in NEW_CONTROLS:
+        return {f"controls.{_unused(kind, scenario.controls)}": NEW_CONTROLS[kind]}
+    if field and field.named and key in _NEW_SPECIES:
+        like = next(iter(getattr(scenario, key).values()), None)
+        name = _unused(_NEW_SPECIES[key], scenario.species)
+        return {f"{key}.{name}": to_plain(like) if like else _new_table(field.named, {})}
+    if field and field.sections:
+        return {key: _new_table(field.sections[0], {})}
+    raise InputError(f"{key}: nothing can be added here.")
+
+
+def models_of(field: Declared) -> dict[str, type[Section]]:
+    """The kinds of table that a key may be, by their `model`."""
+    return {
+        get_args(declarations(kind)["model"].annotation)[0]: kind
+        for kind in field.sections
+        if "model" in declarations(kind)
+    }
+
+
+def as_text(value: object) -> str:
+    """A value as it stands in a text box: inline TOML, and a lone word without quotes."""
+    plain = to_plain(value, lambda path: path.name)
+    return "" if plain is None else plain if isinstance(plain, str) else _inline(plain)
+
+
+def value_at(scenario: Scenario, key: str) -> Any:
+    """What stands under a dotted key, or None."""
+    return _value(scenario, split_key(key))
+
+
+def _inline(value: object) -> str:
+    if isinstance(value, dict):
+        pairs = (
+            f"{name if re.fullmatch(r'[A-Za-z0-9_-]+', name) else _inline(name)} = {_inline(item)}"
+            for name, item in value.items()
+        )
+        return f"{{ {', '.join(pairs)} }}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_inline, value))}]"
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, str | bool) else str(value)
+
+
+def _value(scenario: Scenario, parts: list[str]) -> Any:
+    value: Any = scenario
+    for part in parts:
+        holder = vars(value) if isinstance(value, Section) else value
+        if isinstance(holder, tuple):
+            holder = {str(i): item for i, item in enumerate(holder)}
+        value = holder.get(part) if isinstance(holder, Mapping) else None
+    return value
+
+
+def _declared(scenario: Scenario, parts: list[str]) -> Declared | None:
+    section = _value(scenario, parts[:-1]) if parts else None
+    return declarations(type(section)).get(parts[-1]) if isinstance(section, Section) else None
+
+
+def _new_table(kind: type[Section], kept: dict[str, Any]) -> dict[str, Any]:
+    fields = declarations(kind)
+    table = {
+        name: _FIRST_VALUES.get(f"{kind.__name__}.{name}", _FIRST_VALUES.get(name))
+        or _first_value(field)
+        for name, field in fields.items()
+        if field.required
+    } | kept
+    if "factor" in fields and not {"factor", "rate"} & table.keys():
+        table["rate"] = 1
+    return table
+
+
+def _first_value(field: Declared) -> Any:
+    if get_origin(field.annotation) is Literal:
+        return get_args(field.annotation)[0]
+    if field.sections and not field.varies:
+        return _new_table(field.sections[0], {})
+    return 0.1 if field.key.high == 1 else max(field.key.low, 1)
+
+
+def _unused(name: str, taken: Container[str]) -> str:
+    names = (f"{name}-{n}" if n > 1 else name for n in count(1))
+    return next(candidate for candidate in names if candidate not in taken)

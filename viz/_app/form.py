@@ -1,0 +1,175 @@
+"""The settings panel, described from the scenario's own declarations."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any, Literal, get_args, get_origin
+
+from abm import Scenario
+from abm._scenario.documents import to_plain
+from abm._schema.declaration import Address, Declared, Key, Section, declarations, dotted
+from viz._app.edits import NEW_CONTROLS, as_text, models_of
+
+Row = dict[str, Any]
+
+GROUPS = ("Landscape", "Pest", "Enemy", "Management", "Run")
+# Any other table of the scenario belongs to the landscape.
+_GROUP_OF = {
+    "hosts": "Pest",
+    "parasitoids": "Enemy",
+    "controls": "Management",
+    "economics": "Management",
+}
+_NOT_SHOWN = ("format", "replicates", "output")  # they do nothing to a live run
+_MOST_PARTS = 8
+_COUNTS = ("at",)  # within a form, these numbers are places, not values
+
+
+class Form:
+    """Cards of rows. A row is a key with its box, or the heading of a table within the card."""
+
+    def __init__(self, scenario: Scenario, files: Mapping[str, Path]) -> None:
+        self._scenario = scenario
+        self._files = sorted(files)
+
+    def groups(self) -> list[Row]:
+        groups: dict[str, Row] = {name: {"name": name, "cards": [], "adds": []} for name in GROUPS}
+        loose = []
+        for name, field in self._applying(self._scenario):
+            value, group = getattr(self._scenario, name), groups[_GROUP_OF.get(name, "Landscape")]
+            if name in _NOT_SHOWN:
+                continue
+            if field.named:
+                removable = len(value) > 1 or not field.required
+                for entry, section in value.items():
+                    group["cards"].append(self._card(section, (name, entry), removable))
+                group["adds"] += self._adds(name, group["name"])
+            elif not field.sections:
+                loose.append(self._field(self._scenario, (name,), field) | {"common": True})
+            elif value is None:
+                group["adds"].append({"key": name, "kind": "", "label": name})
+            else:
+                group["cards"].append(self._card(value, (name,), field.default is None))
+        groups["Run"]["cards"].append({"key": "", "title": "run", "rows": loose})
+        return list(groups.values())
+
+    def numbers(self) -> list[Row]:
+        """The rows that hold a given real number, and that a run answers to at once."""
+        rows = (row for group in self.groups() for card in group["cards"] for row in card["rows"])
+        return [
+            part
+            for row in rows
+            for part in (row, *row.get("parts", ()))
+            if part["kind"] == "number" and part["text"] and not (part["whole"] or part["restart"])
+        ]
+
+    def _adds(self, key: str, group: str) -> list[Row]:
+        if key != "controls":
+            return [{"key": key, "kind": "", "label": group.lower()}]
+        return [
+            {"key": key, "kind": kind, "label": kind}
+            for kind in NEW_CONTROLS
+            if (kind != "release" or self._scenario.parasitoids)
+            and (kind != "sterile" or self._scenario.time == "generations")
+        ]
+
+    def _card(self, section: Section, address: Address, removable: bool) -> Row:
+        return {
+            "key": dotted(address),
+            "title": address[-1],
+            "removable": removable,
+            "rows": list(self._rows(section, address, None)),
+        }
+
+    def _rows(self, section: Section, address: Address, table: Declared | None) -> Iterator[Row]:
+        fields = dict(self._applying(section))
+        tables = {name: f for name, f in fields.items() if f.sections and not f.varies}
+        for name in sorted(fields, key=lambda name: name != "model"):
+            if name not in tables:
+                row = self._field(section, (*address, name), fields[name])
+                if name == "model" and table:
+                    row["choices"] = self._models(table)
+                yield row | {"common": row["common"] or not section.model_fields_set}
+        for name, field in tables.items():
+            value = getattr(section, name)
+            yield _row((*address, name), field.key) | {
+                "kind": "table",
+                "present": value is not None,
+                "optional": not field.required,
+                "common": value is not None,
+            }
+            if value is not None:
+                yield from self._rows(value, (*address, name), field)
+
+    def _field(self, section: Section, address: Address, field: Declared) -> Row:
+        name = str(address[-1])
+        value, given = getattr(section, name), name in section.model_fields_set
+        row = _row(address, field.key) | {
+            "kind": "text",
+            "text": as_text(value) if given else "",
+            "default": as_text(field.default),
+            "common": given,
+        }
+        if get_origin(field.annotation) is Literal or field.annotation in (Path, bool):
+            words = {Path: self._files, bool: ["true", "false"]}.get(field.annotation)
+            choices = list(map(str, get_args(field.annotation))) if words is None else words
+            blank = [""] * (field.default is None and not field.required)
+            return row | {"kind": "choice", "choices": blank + choices, "text": as_text(value)}
+        if isinstance(value, Section):
+            parts = [
+                _part(address, place, number, field.key)
+                for place, number in _numbers_in(to_plain(value), ())
+            ]
+            return row | {"parts": parts if len(parts) <= _MOST_PARTS else []}
+        if field.varies or field.annotation in (int, float):
+            return row | _number(value, field.key, whole=field.annotation is int)
+        return row
+
+    def _models(self, table: Declared) -> list[str]:
+        kinds = models_of(table).items()
+        return [name for name, kind in kinds if self._applies(declarations(kind)["model"].key)]
+
+    def _applying(self, section: Section) -> Iterator[tuple[str, Declared]]:
+        fields = declarations(type(section)).items()
+        return ((name, field) for name, field in fields if self._applies(field.key))
+
+    def _applies(self, key: Key) -> bool:
+        scenario = self._scenario
+        return key.time in (None, scenario.time) and (
+            key.engines is None or scenario.engine in key.engines
+        )
+
+
+def _row(address: Address, key: Key) -> Row:
+    return {
+        "key": dotted(address),
+        "label": str(address[-1]).replace("_", " "),
+        "unit": key.unit,
+        "help": key.help,
+        "restart": key.restart,
+    }
+
+
+def _number(value: float | None, key: Key, *, whole: bool) -> Row:
+    return {"kind": "number", "value": value, "low": key.low, "high": key.high, "whole": whole}
+
+
+def _part(address: Address, place: tuple[str, ...], number: float, key: Key) -> Row:
+    """A number within a form, such as the mean of a normal distribution."""
+    label = f"class {place[-1]}" if place[-2:-1] == ("by_class",) else place[-1]
+    if place[-2:-1] == ("product",):
+        label = f"factor {int(place[-1]) + 1}"
+    bounds = Key("") if place[-1] == "period" or "product" in place else key
+    return (
+        _row((*address, *place), key)
+        | _number(number, bounds, whole=False)
+        | {"label": label, "unit": "", "text": as_text(number), "default": ""}
+    )
+
+
+def _numbers_in(value: object, place: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], float]]:
+    if isinstance(value, dict | list):
+        for name, item in value.items() if isinstance(value, dict) else enumerate(value):
+            if name not in _COUNTS:
+                yield from _numbers_in(item, (*place, str(name)))
+    elif isinstance(value, int | float):
+        yield place, value

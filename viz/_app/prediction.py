@@ -1,0 +1,41 @@
+"""The mean-field run that goes along with a strategy."""
+
+from contextlib import suppress
+
+from abm import InputError, IPMModel, Scenario, SimulationError
+from abm._engines.totals import Census
+
+
+class Prediction:
+    """One well-mixed patch under the same scenario. It falls silent where it cannot go on."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._model: IPMModel | None = None
+        if scenario.engine != "meanfield":
+            with suppress(InputError):
+                self._model = IPMModel(_well_mixed(scenario))
+
+    def start(self) -> Census:
+        return self._model._latest if self._model else {}
+
+    def advance(self, count: int) -> Census:
+        """The next `count` censuses, or those before it ended."""
+        census: Census = {}
+        if model := self._model:
+            target = model.generation + count
+            with suppress(SimulationError):
+                census = model._advance(count)
+            if model.generation < target:
+                self._model = None
+        return census
+
+    def update(self, scenario: Scenario) -> None:
+        try:
+            if self._model:
+                self._model.update(_well_mixed(scenario))
+        except InputError:
+            self._model = None
+
+
+def _well_mixed(scenario: Scenario) -> Scenario:
+    return scenario.updated({"engine": "meanfield"})

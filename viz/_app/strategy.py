@@ -1,0 +1,115 @@
+"""One scenario as it runs, with what the visitor did to it on the way."""
+
+from functools import cached_property
+
+import numpy as np
+
+from abm import Scenario
+from abm._arrays import Floats
+from abm._engines.totals import Census, Total
+from abm._parameters.parameter import Parameter
+from abm._results.outcomes import Outcomes, outcomes_of
+from abm._scenario.restarts import needing_restart
+from abm._schema.settings import Output
+from viz._app.brush import PaintedModel, Stroke
+from viz._app.geometry import geometry_of
+from viz._app.history import Series, Snapshot, Snapshots
+from viz._app.prediction import Prediction
+
+
+class Strategy:
+    """A model, and its history.
+
+    Attributes:
+        scenario: What the controls show. The model lags behind it where a restart is needed.
+        levels: The thresholds and injury levels in force at each step, by their label.
+    """
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.model = PaintedModel(scenario)
+        self.geometry = geometry_of(self.model._engine.plan.landscape)
+        self.snapshots = Snapshots()
+        self.series, self.predicted, self.levels = Series(0.0), Series(np.nan), Series(np.nan)
+        self.painted = self.changed = False
+        self._controls = dict(scenario.controls)  # with those removed since, which still count
+        self._prediction = Prediction(scenario)
+        self._record(self.model._latest, self._prediction.start())
+        self.snap()
+
+    @property
+    def step(self) -> int:
+        return self.model.generation
+
+    @property
+    def pending(self) -> list[str]:
+        """The changed keys that wait for a restart."""
+        return needing_restart(self.model.settings, self.scenario)
+
+    def advance(self, count: int) -> None:
+        census = self.model._advance(count)
+        self._record(census, self._prediction.advance(len(census[Total.DENSEST])))
+
+    def go_on_under(self, scenario: Scenario) -> None:
+        before = self.model.settings
+        self.model.update(scenario)
+        self._prediction.update(scenario)
+        self._controls |= scenario.controls
+        vars(self).pop("_levels", None)
+        harmless = {"steps": before.steps, "title": before.title}
+        self.changed |= scenario.model_copy(update=harmless) != before
+
+    def paint(self, stroke: Stroke) -> None:
+        self.model.paint(stroke, self.geometry.under(stroke.path, stroke.width))
+        self.painted = True
+        self.snap()
+
+    def snap(self) -> None:
+        """Keep the maps as they are now."""
+        engine, shown, scenario = self.model._engine, self.geometry.shown, self.model.settings
+        density = {name: shown(engine.density(name)).copy() for name in scenario.species}
+        resistance = {
+            name: _share(shown(engine.resistant(name)), density[name])
+            for name, host in scenario.hosts.items()
+            if host.resistance
+        }
+        treated = shown(engine.treated()).copy()
+        self.snapshots.keep(
+            Snapshot(self.step, density, resistance, treated, shown(self.model.refuge).copy())
+        )
+
+    def outcomes(self, step: int) -> Outcomes:
+        """The outcomes up to `step`, with no burn-in."""
+        whole = {"controls": self._controls, "output": Output.model_construct()}
+        return outcomes_of(self.series.until(step), self.model.settings.model_copy(update=whole))
+
+    def close(self) -> None:
+        self.model._engine.close()
+        self.snapshots.clear()
+
+    def _record(self, census: Census, predicted: Census) -> None:
+        count = len(census[Total.DENSEST])
+        steps = np.maximum(self.series.length + np.arange(count) - 1, 0)  # that led to each census
+        self.levels.extend({name: level.over(steps) for name, level in self._levels.items()}, count)
+        self.series.extend(census, count)
+        species = self.model.settings.species if predicted else ()
+        self.predicted.extend({name: predicted[name] for name in species}, count)
+
+    @cached_property
+    def _levels(self) -> dict[str, Parameter]:
+        """Each as its mean over the patches that it applies to."""
+        plan = self.model._engine.plan
+        levels = {
+            f"threshold ({control.name})": threshold.averaged(control.where)
+            for control in plan.controls
+            if not (threshold := control.parameter("threshold")).is_always(0)
+            and control.where.any()
+        }
+        for host, level in plan.injury_levels():
+            label = f"injury level ({host})" if host else "injury level"
+            levels[label] = level.averaged(plan.landscape.patches)
+        return levels
+
+
+def _share(part: Floats, whole: Floats) -> Floats:
+    return part / np.where(whole > 0, whole, np.nan)

@@ -1,0 +1,109 @@
+"""The theory tab: what one well-mixed patch does in the long run."""
+
+import base64
+import io
+import warnings
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from abm import InputError, Scenario
+from abm._schema.declaration import dotted
+from abm._schema.forms import BySpecies, Form
+from abm._theory.analysis import analyze
+from abm._theory.diagrams import bifurcation
+from abm._theory.mixing import Mixed
+from abm._theory.sentences import _control, long_run
+from abm._theory.tables import equilibrium_table
+from viz._analysis import analysis_figures
+from viz._app import form
+from viz._app.edits import value_at
+from viz._diagrams import bifurcation_diagram
+
+_VALUES = {"generations": 300, "continuous": 60}
+_MOST_SPECIES = 5  # equilibria are sought for every combination of them
+_AVERAGED_STEPS = 1000
+_PORTRAITS = {"phase-portrait": "Phase portrait", "cobweb": "Cobweb", "time-course": "Time course"}
+_IDLE = ("economics.", ".cost", ".release_cost", ".dispersal.", "space.", "weather.")
+
+
+def theory(scenario: Scenario) -> dict[str, Any]:
+    """The verdict, the equilibria, a portrait, and the keys that a diagram can vary."""
+    steady, notes = steadied(scenario)
+    analysis = analyze(steady)
+    figures = analysis_figures(analysis)
+    portrait = next(name for name in _PORTRAITS if name in figures)
+    tables = {"Equilibria": analysis.equilibria, "Without the controls": analysis.uncontrolled}
+    return {
+        "findings": [
+            *(long_run(analysis, analysis.attractor) if analysis.attractor else ()),
+            *_control(analysis),
+            *dict.fromkeys(analysis.reasons.values()),
+        ],
+        "tables": [
+            {"title": title, "rows": equilibrium_rows(points, steady)}
+            for title, points in tables.items()
+            if points
+        ],
+        "notes": [*notes, *analysis.notes],
+        "portrait": {"title": _PORTRAITS[portrait], "png": _png(figures[portrait], 5.2, 3.7)},
+        "keys": [
+            {"key": row["key"], **_range(row)}
+            for row in form.Form(steady, {}).numbers()
+            if "." in row["key"] and not any(part in row["key"] for part in _IDLE)
+        ],
+    }
+
+
+def diagram(scenario: Scenario, key: str, low: float, high: float) -> str:
+    """The first host's bifurcation diagram, as a PNG in base 64."""
+    if not low < high:
+        raise InputError("The range must run from a lower number to a higher one.")
+    steady, _ = steadied(scenario)
+    if not isinstance(value_at(steady, key), float):
+        raise InputError(f"{key}: is not a number of this scenario. Choose another key.")
+    found = bifurcation(steady, {key: np.linspace(low, high, _VALUES[scenario.time])})
+    return _png(bifurcation_diagram(found, species=next(iter(scenario.hosts))), 6.2, 3.4)
+
+
+def steadied(scenario: Scenario) -> tuple[Scenario, list[str]]:
+    """The scenario with each rate that chance or a file moves held at its mean, and a note of it.
+
+    Such a rate leaves the scenario without a long run of its own.
+    """
+    if len(scenario.species) > _MOST_SPECIES:
+        raise InputError(f"The app analyzes up to {_MOST_SPECIES} species. Use cotesia analyze.")
+    mixed, means = Mixed(scenario), {}
+    steps = np.arange(min(max(scenario.steps, 1), _AVERAGED_STEPS))
+    for slot, parameter in mixed.equations.changing.items():
+        key = f"{dotted((slot.group, slot.name))}.{slot.key}"
+        if key in (*mixed.random, *mixed.listed):
+            if isinstance(value_at(scenario, key), BySpecies):
+                key += f".{dotted(('by_species', str(slot.species)))}"
+            if isinstance(value_at(scenario, key), Form):
+                means[key] = float(f"{parameter.over(steps).mean():.4g}")
+    if not means:
+        return scenario, []
+    listed = ", ".join(f"{key} = {mean:g}" for key, mean in means.items())
+    return scenario.updated(means), [f"Held at the mean over the run: {listed}."]
+
+
+def equilibrium_rows(points: Any, scenario: Scenario) -> list[list[str]]:
+    import re
+
+    return [re.split(r"\s{3,}", line.strip()) for line in equilibrium_table(points, scenario)]
+
+
+def _range(row: form.Row) -> dict[str, float]:
+    value, high = row["value"], row["high"]
+    top = high if high <= 1 else min(high, 3 * abs(value) or 1)
+    return {"low": max(row["low"], min(0, 3 * value)), "high": float(f"{top:.2g}")}
+
+
+def _png(figure: Figure, width: float, height: float) -> str:
+    figure.set_size_inches(width, height)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(content := io.BytesIO(), format="png", dpi=170)
+    return base64.b64encode(content.getvalue()).decode()
