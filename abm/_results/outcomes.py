@@ -14,6 +14,11 @@ from abm._weather.calendar import calendar_of
 Outcomes = dict[str, float]
 """NaN stands for an outcome that does not apply, or an event that did not happen."""
 
+_EVENTS = {
+    "first_injury": "injured",
+    "extinction_step_": "died_out_",
+    "resistance_step_": "resistant_",
+}
 _YEARLY = ("years", "generations_per_year", "treatments_per_year")
 
 MEANINGS = {
@@ -35,19 +40,23 @@ MEANINGS = {
     "final_SPECIES": "The species' mean density at the last census.",
     "died_out_SPECIES": "1 if it was absent at the last census, and otherwise 0.",
     "extinction_step_SPECIES": "The step from which it stayed absent.",
+    "resistant_HOST": "1 if the resistance allele ever reached one half, and otherwise 0.",
     "resistance_step_HOST": "The first step at which the resistance allele was at one half or "
     "more.",
 }
 
 
-def is_event(outcome: str) -> bool:
-    """Whether it is the step of something that may not have happened when the run ends."""
-    return outcome.startswith(("first_injury", "extinction_step_", "resistance_step_"))
+def whether(outcome: str) -> str | None:
+    """For the step of an event that may not happen, the outcome that says whether it did."""
+    for when, happened in _EVENTS.items():
+        if outcome.startswith(when):
+            return happened + outcome.removeprefix(when)
+    return None
 
 
 def is_yes_or_no(outcome: str) -> bool:
     """Whether it is 1 or 0, so that its mean over replicates is a chance."""
-    return outcome == "injured" or outcome.startswith("died_out_")
+    return outcome.startswith(tuple(_EVENTS.values()))
 
 
 def outcome_names(scenario: Settings) -> dict[str, bool]:
@@ -66,7 +75,12 @@ def outcome_names(scenario: Settings) -> dict[str, bool]:
             for name in scenario.species
             for fate in ("final", "died_out", "extinction_step")
         },
-        **{f"resistance_step_{n}": True for n, host in scenario.hosts.items() if host.resistance},
+        **{
+            f"{fate}_{name}": True
+            for name, host in scenario.hosts.items()
+            if host.resistance
+            for fate in ("resistant", "resistance_step")
+        },
     }
 
 
@@ -128,7 +142,8 @@ def _fates(census: Census, scenario: Settings) -> Outcomes:
             found[f"extinction_step_{name}"] = float(last_seen + 1)
     for name, host in scenario.hosts.items():
         if host.resistance:
-            found[f"resistance_step_{name}"] = _first(census[resistance_column(name)] >= 0.5)
+            step = _first(census[resistance_column(name)] >= 0.5)
+            found |= {f"resistant_{name}": float(step >= 0), f"resistance_step_{name}": step}
     return found
 
 

@@ -1,0 +1,116 @@
+"""`cotesia compare`."""
+
+import re
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from abm._errors import InputError, Problems
+from experiments._cli.many_runs import (
+    OutcomesOption,
+    OutOption,
+    SchedulerOption,
+    WorkersOption,
+    conclude,
+    watched,
+)
+from experiments._cli.options import (
+    EngineOption,
+    OverwriteOption,
+    ReplicatesOption,
+    SeedOption,
+    SetOption,
+    load_scenario,
+)
+
+if TYPE_CHECKING:
+    from abm import Scenario
+    from experiments._compare.result import Comparison
+
+_CHANGE = re.compile(r"""(?:"[^"]*"|'[^']*'|[^;])+""")
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(compare)
+
+
+def compare(
+    sources: Annotated[
+        list[str],
+        typer.Argument(metavar="SCENARIO...", help="Files or presets. The first is the baseline."),
+    ],
+    out: OutOption,
+    strategies: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--strategy",
+            metavar="'NAME: KEY=VALUE; ...'",
+            help="A strategy as changes to one scenario; a name alone leaves it as it is. "
+            "Can be repeated.",
+        ),
+    ] = None,
+    names: Annotated[
+        list[str] | None,
+        typer.Option("--name", metavar="NAME", help="One for each file, in place of its own."),
+    ] = None,
+    outcomes: OutcomesOption = None,
+    settings: SetOption = None,
+    engine: EngineOption = None,
+    seed: SeedOption = None,
+    replicates: ReplicatesOption = None,
+    workers: WorkersOption = None,
+    scheduler: SchedulerOption = None,
+    overwrite: OverwriteOption = False,
+) -> None:
+    """Compare strategies under the same random draws."""
+    from experiments import _compare
+
+    if strategies and (len(sources) > 1 or names):
+        raise InputError("--strategy changes one scenario. Give one, and no --name.")
+    if names and len(names) != len(sources):
+        raise InputError(f"There are {len(sources)} scenarios, but {len(names)} of --name.")
+    if strategies:
+        recipes = [(sources[0], *_recipe(strategy)) for strategy in strategies]
+    else:
+        names = names or _compare.names_of(sources)
+        recipes = [(source, name, []) for source, name in zip(sources, names, strict=True)]
+    scenarios: dict[str, Scenario] = {}
+    problems = Problems()
+    for source, name, changes in recipes:
+        with problems.gathering(f'strategy "{name}"' if strategies else ""):
+            if name in scenarios:
+                raise InputError(f'The name "{name}" is used twice. Change one.')
+            scenarios[name] = load_scenario(source, [*(settings or ()), *changes], engine=engine)
+    problems.raise_any()
+
+    with watched(out) as progress:
+        found = _compare.compare(
+            scenarios,
+            outcomes=outcomes,
+            replicates=replicates,
+            seed=seed,
+            out=out,
+            overwrite=overwrite,
+            workers=workers,
+            scheduler=scheduler,
+            progress=progress,
+        )
+    conclude(found, out, *_standings(found))
+
+
+def _recipe(strategy: str) -> tuple[str, list[str]]:
+    name, colon, changes = (part.strip() for part in strategy.partition(":"))
+    if not name or ("=" in name and not colon):
+        raise InputError(
+            f"--strategy {strategy}: start with a name, as in 'calendar: controls.ipm.every=2'."
+        )
+    return name, [change.strip() for change in _CHANGE.findall(changes) if change.strip()]
+
+
+def _standings(found: "Comparison") -> Iterator[str]:
+    outcome, names = found._outcomes[0], found._names
+    cells = found._cells(outcome, range(len(names)))
+    gaps = [f"{gap.worded(outcome)}: {gap.verdict}" for gap in found._from_baseline(outcome)]
+    for name, cell, gap in zip(names, cells, ["the baseline", *gaps], strict=True):
+        yield f"  {name:<{max(map(len, names))}}  {cell:<{max(map(len, cells))}}  {gap}"

@@ -1,0 +1,105 @@
+"""What the commands that do many runs share."""
+
+import logging
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import timedelta
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from experiments._cli.console import progress_bar, say
+from experiments._cli.vary import _bounds, _each, _values
+
+if TYPE_CHECKING:
+    from experiments._findings import Findings
+
+_SECONDS_BETWEEN_LINES = 5.0
+
+OutOption = Annotated[
+    Path, typer.Option(metavar="DIR", help="The folder for the results. The same command resumes.")
+]
+RangesOption = Annotated[
+    list[str],
+    typer.Option(
+        "--vary", metavar="KEY=VALUES", help="A range LOW:HIGH, or choices A,B,C. Can be repeated."
+    ),
+]
+OutcomesOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--outcome",
+        metavar="NAME",
+        help="An outcome to report; the finding is about the first. Can be repeated.",
+    ),
+]
+WorkersOption = Annotated[
+    int | None,
+    typer.Option(metavar="N", help="How many processes to use. It never changes the results."),
+]
+SchedulerOption = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Send the runs to this Dask scheduler.")
+]
+
+
+def ranges_or_values(options: list[str]) -> dict[str, Any]:
+    forms = "KEY=LOW:HIGH, KEY=LOW:HIGH:N or KEY=A,B,C"
+    return _each(options, lambda text: _bounds(text) or _values(text), forms, "10:50")
+
+
+@contextmanager
+def watched(out: Path) -> Iterator[Callable[[int, int], None]]:
+    """Yield a function of the runs done and the runs in all, and say how to resume if stopped."""
+    log, handler = logging.getLogger("cotesia"), logging.StreamHandler()
+    log.addHandler(handler)
+    level = log.level
+    log.setLevel(logging.INFO)
+    lines = _Lines()
+    try:
+        with progress_bar("Runs") as bar:
+            show = bar if sys.stderr.isatty() else lines.show
+
+            def progress(done: int, total: int) -> None:
+                lines.done = done
+                show(done, total)
+
+            yield progress
+    except (KeyboardInterrupt, OSError):
+        if lines.done:
+            say(f"{lines.done:,} runs are kept in {out}. The same command resumes.")
+        raise
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(level)
+
+
+def conclude(found: "Findings", out: Path, *lines: str) -> None:
+    for caution in found.cautions:
+        say(f"Caution: {caution}")
+    print(found.finding, *lines, f"Report: {out / 'report.html'}", sep="\n")
+    if found._table.statuses["failed"] == found._table.size:
+        raise typer.Exit(1)
+
+
+class _Lines:
+    """Progress for a log file: a line now and then, ever less often."""
+
+    def __init__(self) -> None:
+        self.done = 0
+        self._start: tuple[float, int] | None = None
+        self._calls = 0
+        self._due = time.monotonic() + _SECONDS_BETWEEN_LINES
+
+    def show(self, done: int, total: int) -> None:
+        now = time.monotonic()
+        self._calls += 1
+        if self._start is None or self._calls == 2:  # the first run also waits for its worker
+            self._start = now, done
+        began, before = self._start
+        if now >= self._due and before < done < total:
+            left = timedelta(seconds=round((total - done) * (now - began) / (done - before)))
+            say(f"{done:,} of {total:,} runs, {left} left")
+            self._due = now + max(_SECONDS_BETWEEN_LINES, (now - began) / 10)

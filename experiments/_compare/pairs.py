@@ -1,0 +1,44 @@
+"""The difference between two strategies, replicate by replicate."""
+
+import math
+from typing import NamedTuple
+
+from abm._arrays import Floats
+from abm._results.outcomes import is_yes_or_no
+from experiments._estimates import differences
+from experiments._findings import is_share, spanned
+from experiments._wording import number
+
+WITHIN_NOISE, UNKNOWN = "within noise", "unknown"
+
+
+class Difference(NamedTuple):
+    """A mean difference, with its 95 % interval."""
+
+    difference: float
+    low: float
+    high: float
+    pairs: int
+    verdict: str
+    """higher, lower, same (in every pair), within noise, or unknown (too few pairs)."""
+
+    def worded(self, outcome: str, *, signed: bool = True) -> str:
+        scale, unit = (100, " percentage points") if is_share(outcome) else (1, "")
+        scale *= 1 if signed or self.difference >= 0 else -1
+        if math.isnan(self.difference):
+            return UNKNOWN
+        text = "+" * (signed and self.difference > 0) + number(scale * self.difference + 0) + unit
+        low, high = sorted((scale * self.low, scale * self.high))
+        return f"{text} ({spanned(low, high)})" if low < high else text
+
+
+def difference(outcome: str, values: Floats, others: Floats) -> Difference:
+    found = differences(values[None], others[None], yes_or_no=is_yes_or_no(outcome))
+    mean, low, high = (float(item[0]) for item in (found.mean, found.low, found.high))
+    if math.isnan(low):
+        verdict = UNKNOWN
+    elif low == high == 0:
+        verdict = "same"
+    else:
+        verdict = "higher" if low > 0 else "lower" if high < 0 else WITHIN_NOISE
+    return Difference(mean, low, high, int(found.runs[0]), verdict)

@@ -1,0 +1,146 @@
+"""What a comparison found."""
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from abm._results.outcomes import whether
+from abm._scenario.scenario import Scenario
+from experiments._compare.pairs import UNKNOWN, WITHIN_NOISE, Difference, difference
+from experiments._findings import Findings, band_of, is_share, outcome_options, titled
+from experiments._runs.folder import DIFFERENCES, FIGURE
+from experiments._runs.table import RunTable
+from experiments._spreadsheet import write_csv
+from viz._estimates import Band, as_percent, draw_intervals
+from viz._report import Chart, Section, Table
+from viz._style import GRAY, VERMILION, new_figure, save_figure, tidy
+
+_HIGHER_IS_BETTER = ("net_return", "first_injury", "resistance_step_", "died_out_")
+_HEADER = ("strategy", "against", "outcome", *Difference._fields)
+
+
+class Comparison(Findings):
+    """What `compare` returns."""
+
+    def __init__(self, table: RunTable, outcomes: list[str], names: list[str]) -> None:
+        super().__init__(table, outcomes)
+        self._names = names
+
+    @cached_property
+    def finding(self) -> str:
+        outcome = self._outcomes[0]
+        values, mean = self._table.values(outcome), self._table.estimates(outcome).mean
+        highest = outcome.startswith(_HIGHER_IS_BETTER)
+        ranked = [
+            i for i in np.argsort(-mean if highest else mean, stable=True) if mean[i] == mean[i]
+        ]
+        if len(ranked) < 2:
+            return f"Fewer than two strategies have a mean of {outcome}, so none can be ranked."
+        if not np.nansum(self._table.happened(outcome)):
+            return f"No run came to a {outcome}, so it cannot tell the strategies apart."
+        first, second = ranked[:2]
+        best, other = (f'"{self._names[i]}"' for i in (first, second))
+        gap = difference(outcome, values[first], values[second])
+        top = f"the {'highest' if highest else 'lowest'} {titled(outcome)}"
+        (level,), size = self._cells(outcome, [first]), gap.worded(outcome, signed=False)
+        if gap.difference == 0:
+            text = f"{best} and {other} share {top}: {level}."
+        else:
+            text = f"{best} has {top}: {level}. Its lead over {other} is {size}"
+            endings = {WITHIN_NOISE: ", which is within noise.", UNKNOWN: ", in a single run."}
+            text += endings.get(gap.verdict, ".")
+        if outcome != "injured" and self._table.experiment.survey.outcomes["injured"]:
+            text += f" The chance of injury under {best} is {self._cells('injured', [first])[0]}."
+        return text
+
+    def differences(self, outcome: str | None = None) -> pd.DataFrame:
+        """A row for each pair: `strategy` less `against`, its 95 % interval, and a `verdict`."""
+        return pd.DataFrame(self._pairs(outcome or self._outcomes[0]), columns=_HEADER)
+
+    def plot(self, outcome: str | None = None) -> Figure:
+        """Draw the means of any outcome, and beside them the differences from the baseline."""
+        outcome, names = outcome or self._outcomes[0], self._names
+        figure = new_figure(9, 1.1 + 0.42 * len(names))
+        left, right = figure.subplots(1, 2, sharey=True)
+        draw_intervals(tidy(left, x=titled(outcome)), names, band_of(self._table, outcome))
+        gaps = [(math.nan,) * 3, *(gap[:3] for gap in self._from_baseline(outcome))]
+        mean, low, high = np.array(gaps).T
+        tidy(right, x=f"difference from {names[0]}"[:50]).axvline(0, color=GRAY, linewidth=1)
+        draw_intervals(right, names, Band(mean, low, high, np.zeros(len(names), bool)), VERMILION)
+        for axes in (left, right) if is_share(outcome) else ():
+            as_percent(axes.xaxis)
+        return figure
+
+    def _from_baseline(self, outcome: str) -> list[Difference]:
+        baseline, *others = self._table.values(outcome)
+        return [difference(outcome, values, baseline) for values in others]
+
+    def _pairs(self, outcome: str) -> list[tuple[object, ...]]:
+        values, names = self._table.values(outcome), self._names
+        return [
+            (names[i], names[j], outcome, *difference(outcome, values[i], values[j]))
+            for j, i in combinations(range(len(names)), 2)
+        ]
+
+    def _cautions(self) -> Iterator[str]:
+        yield from super()._cautions()
+        experiment = self._table.experiment
+        first, *others = map(_terms, experiment.scenarios)
+        if unlike := [key for key in first if any(each[key] != first[key] for each in others)]:
+            yield f"The strategies differ in {' and '.join(unlike)}, so are not measured alike."
+        values = self._table.values("mean_pest")
+        if experiment.replicates == 1:
+            yield "One replicate cannot tell a difference from luck. Raise --replicates."
+        elif (values == values[:, :1]).all() and np.isfinite(values).all():
+            yield (
+                "Every replicate gave the same result: chance plays no part in these scenarios, "
+                "so the intervals say nothing about a real field's."
+            )
+
+    def _save_tables(self) -> None:
+        super()._save_tables()
+        rows = (row for outcome in self._outcomes for row in self._pairs(outcome))
+        write_csv(self._path(DIFFERENCES), _HEADER, rows)
+
+    def _sections(self) -> Iterator[Section]:
+        yield Section("Strategies", [self._means(range(len(self._names)), self._basis())])
+        save_figure(self.plot(), self._path(FIGURE))
+        charts = [
+            Chart(
+                self.plot(name) if i else self._path(FIGURE),
+                f"{titled(name)}. {self._basis()}"
+                + " Triangles are lower bounds." * bool(whether(name)),
+            )
+            for i, name in enumerate(self._outcomes)
+        ]
+        rows = [
+            [name, titled(outcome), gap.worded(outcome), gap.verdict]
+            for outcome in self._outcomes
+            for name, gap in zip(self._names[1:], self._from_baseline(outcome), strict=True)
+        ]
+        method = (
+            "In each replicate all strategies met the same luck, and each difference is taken "
+            "within a replicate. It is within noise where its 95 % interval holds 0. Each interval "
+            f"stands alone: among many, one in twenty misses. {DIFFERENCES} has every pair."
+        )
+        table = Table(["strategy", "outcome", "difference", "verdict"], rows)
+        yield Section(f'Differences from "{self._names[0]}"', [method, *charts, table])
+
+    def _command(self) -> list[str]:
+        names = [word for name in self._names for word in ("--name", name)]
+        return ["compare", *self._table.experiment.texts, *names, *outcome_options(self._outcomes)]
+
+
+def _terms(scenario: Scenario) -> dict[str, object]:
+    """What must be the same for outcomes to be comparable."""
+    return {
+        "steps": scenario.steps,
+        "step_length": scenario.step_length,
+        "output.burn_in": scenario.output.burn_in,
+        "economics": scenario.economics,
+    }

@@ -1,0 +1,198 @@
+"""Which combinations of values an experiment runs."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Iterable, Mapping, Sequence, Sized
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any, overload
+
+import numpy as np
+
+from abm._arrays import Floats
+from abm._errors import InputError, Problems
+from abm._scenario.documents import split_key, to_plain
+from abm._scenario.scenario import Scenario
+from experiments._runs.job import Point
+from experiments._runs.survey import require_size, survey
+from experiments._spreadsheet import setting
+
+SAMPLING_SEED = 1
+"""Which points are sampled does not depend on the seed of the runs, so that changing the seed
+changes only the luck."""
+
+Vary = Mapping[str, Iterable[Any]]
+"""For each dotted key, a list of values, or a range as the tuple (low, high)."""
+
+
+@dataclass(frozen=True)
+class Span:
+    """All the numbers from `low` to `high`, or only the whole ones."""
+
+    low: float
+    high: float
+    whole: bool = False
+
+    def at(self, share: float) -> float:
+        """The value this `share` of the way along."""
+        if self.whole:
+            return int(min(self.low + share * (self.high - self.low + 1), self.high))
+        return float(min(self.low + share * (self.high - self.low), self.high))
+
+    def __str__(self) -> str:
+        return f"{self.low}:{self.high}"
+
+
+@dataclass(frozen=True)
+class Choices:
+    """Listed values, of any kind."""
+
+    values: Sequence[Any]
+
+    def at(self, share: float) -> Any:
+        return self.values[min(int(share * len(self.values)), len(self.values) - 1)]
+
+    def __str__(self) -> str:
+        bare = all(isinstance(value, str) and value.isidentifier() for value in self.values)
+        return ",".join(setting(value, quoted=not bare) for value in self.values)
+
+
+Axes = dict[str, Span | Choices]
+
+
+def axes_of(vary: Vary) -> Axes:
+    if not vary:
+        raise InputError("Nothing is varied. Add a key, as in --vary controls.ipm.threshold=…")
+    axes, problems = {}, Problems()
+    for key, values in vary.items():
+        with problems.gathering(key):
+            if key in ("seed", "replicates"):
+                raise InputError("cannot be varied. Use --replicates to vary the luck.")
+            axes[key] = _axis(values)
+    problems.raise_any()
+    return axes
+
+
+def _axis(values: Iterable[Any]) -> Span | Choices:
+    if isinstance(values, str | Mapping) or not isinstance(values, Sized):
+        raise InputError("give a list of values, or a range as the tuple (low, high).")
+    require_size(len(values), 1)
+    listed = [_native(value) for value in values]
+    if isinstance(values, tuple) and len(listed) == 2 and all(map(is_number, listed)):
+        if not -math.inf < listed[0] < listed[1] < math.inf:
+            raise InputError(f"the range {values} must run from a lower number to a higher one.")
+        return Span(*(int(end) if end == int(end) and abs(end) < 2**53 else end for end in listed))
+    if not listed:
+        raise InputError("has no values. List some.")
+    if len({label(value) for value in listed}) < len(listed):
+        raise InputError("lists a value twice. Use --replicates to repeat a combination.")
+    return Choices(listed)
+
+
+def _native(value: object) -> Any:
+    plain = to_plain(value.tolist() if isinstance(value, np.generic | np.ndarray) else value)
+    if isinstance(plain, dict):
+        return {name: _native(item) for name, item in plain.items()}
+    return [_native(item) for item in plain] if isinstance(plain, list) else plain
+
+
+def is_number(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
+def label(value: Any) -> float | str:
+    """A value as it stands in a table."""
+    return value if is_number(value) else setting(value)
+
+
+def described(axes: Axes) -> dict[str, Any]:
+    return {"keys": list(axes), "vary": {key: str(axis) for key, axis in axes.items()}}
+
+
+def with_whole_spans(scenario: Scenario, axes: Axes) -> Axes:
+    """Mark the ranges of keys, such as `every`, that take only whole numbers."""
+    middle = {
+        key: Span(axis.low, axis.high, isinstance(axis.low + axis.high, int)).at(0.5)
+        if isinstance(axis, Span)
+        else axis.values[0]
+        for key, axis in axes.items()
+    }
+    lows = {key: axis.low for key, axis in axes.items() if isinstance(axis, Span)}
+    probe = middle | {key: low for key, low in lows.items() if not isinstance(middle[key], int)}
+    survey([scenario], [Point(probe)])
+    document = scenario.updated(probe).to_dict()
+    return {
+        key: Span(axis.low, axis.high, isinstance(_found(document, key), int))
+        if isinstance(axis, Span)
+        else axis
+        for key, axis in axes.items()
+    }
+
+
+def _found(document: Any, key: str) -> object:
+    for part in split_key(key):
+        document = document[int(part)] if isinstance(document, list) else document.get(part, {})
+    return document
+
+
+class Design(Sequence[Point]):
+    """Points that are made as they are asked for, so that a million take no room."""
+
+    def __init__(self, axes: Axes) -> None:
+        self.axes = axes
+
+    @abstractmethod
+    def values(self, place: int) -> Iterable[Any]: ...
+
+    def labels(self, place: int) -> list[float | str]:
+        return [label(value) for value in self.values(place)]
+
+    @overload
+    def __getitem__(self, place: int) -> Point: ...
+    @overload
+    def __getitem__(self, place: slice) -> list[Point]: ...
+    def __getitem__(self, place: int | slice) -> Point | list[Point]:
+        places = range(len(self))[place]
+        if isinstance(places, range):
+            return [self[each] for each in places]
+        return Point(dict(zip(self.axes, self.values(places), strict=True)))
+
+
+class Grid(Design):
+    """Every combination. The last key changes fastest."""
+
+    def __init__(self, axes: Axes, replicates: int) -> None:
+        super().__init__(axes)
+        if spans := [key for key, axis in axes.items() if isinstance(axis, Span)]:
+            raise InputError(
+                f"{spans[0]}: a grid needs values, not a range. Write LOW:HIGH:N (in Python, a "
+                "list), or add --samples for a Latin hypercube."
+            )
+        self._lists = [axis.values for axis in axes.values() if isinstance(axis, Choices)]
+        self.shape = tuple(map(len, self._lists))
+        require_size(math.prod(self.shape), replicates)
+
+    def __len__(self) -> int:
+        return math.prod(self.shape)
+
+    def labels_of(self, key: str) -> list[float | str]:
+        return [label(value) for value in self._lists[list(self.axes).index(key)]]
+
+    def values(self, place: int) -> list[Any]:
+        places = np.unravel_index(place, self.shape)
+        return [values[int(i)] for values, i in zip(self._lists, places, strict=True)]
+
+
+class Sample(Design):
+    """A point for each row of `shares`, which lie in the unit cube."""
+
+    def __init__(self, axes: Axes, shares: Floats) -> None:
+        super().__init__(axes)
+        self.shares = shares
+
+    def __len__(self) -> int:
+        return len(self.shares)
+
+    def values(self, place: int) -> list[Any]:
+        shares = self.shares[place].tolist()
+        return [axis.at(share) for axis, share in zip(self.axes.values(), shares, strict=True)]

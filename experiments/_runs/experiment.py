@@ -1,0 +1,181 @@
+"""An experiment under way: its folder, its workers and the runs that it has done."""
+
+import hashlib
+import logging
+import tempfile
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from abm._errors import InputError
+from abm._files.atomic import write_text
+from abm._results.folder import SCENARIO as SCENARIO
+from abm._scenario.documents import Document, to_plain
+from abm._scenario.scenario import Scenario
+from abm._schema.settings import FORMAT
+from experiments._runs.backlog import Backlog
+from experiments._runs.cluster import Cluster, connect
+from experiments._runs.folder import JOURNALS, claim, locked
+from experiments._runs.inputs import Inputs
+from experiments._runs.job import Job, Point, Row, Task
+from experiments._runs.journal import Journal
+from experiments._runs.local import InProcess, Processes
+from experiments._runs.survey import Survey
+
+MAX_WORKERS = 1024
+
+_SECONDS_WORTH_WORKERS = 4.0  # they take about half of this to start
+
+_log = logging.getLogger("cotesia")
+
+Progress = Callable[[int, int], object]
+
+
+def prepared(
+    source: Scenario | str | Path,
+    seed: int | None = None,
+    replicates: int | None = None,
+    usual_replicates: int = 1,
+) -> Scenario:
+    """A scenario with the seed and the replicates that an experiment is to use."""
+    scenario = source if isinstance(source, Scenario) else Scenario.load(source)
+    if replicates is None:
+        replicates = scenario.replicates if scenario.given("replicates") else usual_replicates
+    return scenario.updated({"replicates": replicates} | ({} if seed is None else {"seed": seed}))
+
+
+@dataclass(frozen=True)
+class Venue:
+    """Where the runs are done and kept. None of this changes their results."""
+
+    out: str | Path | None
+    overwrite: bool
+    workers: int | None
+    scheduler: Any
+    progress: Progress | None
+
+    def __post_init__(self) -> None:
+        if self.workers is not None and not 1 <= self.workers <= MAX_WORKERS:
+            raise InputError(f"workers: must be from 1 to {MAX_WORKERS:,}, not {self.workers}.")
+        if self.workers is not None and self.scheduler is not None:
+            raise InputError("workers cannot stand beside scheduler, whose cluster has its own.")
+
+
+class Experiment:
+    """Runs batches of points, and never one that its folder already holds.
+
+    Args:
+        scenarios: By the name of the file in which a copy of each is kept. The first one's seed
+            is the experiment's.
+        design: All else that fixes which runs are done, as plain values.
+    """
+
+    def __init__(
+        self,
+        scenarios: Mapping[str, Scenario],
+        design: dict[str, Any],
+        survey: Survey,
+        replicates: int,
+        venue: Venue,
+    ) -> None:
+        self.scenarios = list(scenarios.values())
+        self.survey = survey
+        self.replicates = replicates
+        self.inputs = Inputs(survey.files)
+        self.seed = 0
+        self.texts: dict[str, str] = {}
+        """The copies of the scenarios."""
+        self._design = design
+        self._venue = venue
+        self._documents = {name: self.document(each) for name, each in scenarios.items()}
+        self._done = self._expected = 0
+        if venue.out is None:
+            self._loan = tempfile.TemporaryDirectory(prefix="cotesia-")
+        self.folder = Path(self._loan.name if venue.out is None else venue.out).absolute()
+
+    @contextmanager
+    def opened(self, runs: int) -> Iterator[None]:
+        """Hold the folder and the workers, for about this many `runs` in all."""
+        self._expected = runs
+        with ExitStack() as stack:
+            scheduler = self._venue.scheduler
+            client: Any = None if scheduler is None else connect(scheduler)
+            if client is not scheduler:
+                stack.callback(client.close)
+            stack.enter_context(locked(Path(self._venue.out or self.folder)))
+            self._claim()
+            self._pool = stack.enter_context(closing(self._workers(client)))
+            yield
+
+    def run(self, points: Sequence[Point], replicates: range | None = None) -> Iterator[Row]:
+        """Do what is left of a batch, and return all its rows, by point and then replicate."""
+        replicates = replicates or range(self.replicates)
+        digest = hashlib.sha256(str(replicates.start).encode())
+        for point in points:
+            digest.update(repr(self._relocated(point)).encode())
+        path = self.folder / JOURNALS / digest.hexdigest()[:24]
+        with closing(Journal(path, len(points), replicates)) as journal:
+            runs = len(points) * len(replicates)
+            if journal.done and runs == self._expected:
+                _log.info("Resuming: %s of %s runs are done.", f"{journal.done:,}", f"{runs:,}")
+            self._advance(journal.done)
+            for row in self._pool.rows(Backlog(self._tasks(points, journal), runs - journal.done)):
+                journal.add(row)
+                self._advance(1)
+        return journal.rows()
+
+    def document(self, scenario: Scenario) -> Document:
+        """A scenario as a file in the folder must write it, without its seed and replicates."""
+        document = to_plain(scenario, self.inputs.name_of)
+        return {name: item for name, item in document.items() if name not in ("seed", "replicates")}
+
+    def text(self, document: Document) -> str:
+        return tomli_w.dumps({"format": FORMAT, **document, "seed": self.seed})
+
+    def _claim(self) -> None:
+        self.seed = claim(
+            Path(self._venue.out or self.folder),
+            {
+                **self._design,
+                **{Path(name).stem: item for name, item in self._documents.items()},
+                **self.inputs.digests,
+            },
+            seed=self.scenarios[0].seed,
+            replicates=self.replicates,
+            copies=[*self._documents, *self.inputs.digests],
+            overwrite=self._venue.overwrite,
+        )
+        self.inputs.copy_to(self.folder)
+        for name, document in self._documents.items():
+            self.texts[name] = self.text(document)
+            write_text(self.folder / name, self.texts[name])
+
+    def _workers(self, client: Any) -> InProcess | Processes | Cluster:
+        documents, count = list(self._documents.values()), self._venue.workers
+        job = Job(documents, self.folder, self.seed)
+        if client:
+            return Cluster(job, list(self.inputs.digests), client)
+        if count is None and self._expected * self.survey.seconds_a_run > _SECONDS_WORTH_WORKERS:
+            from abm._compiled.threads import usable_cores
+
+            return Processes(job, usable_cores())
+        return Processes(job, count) if count and count > 1 else InProcess(job)
+
+    def _tasks(self, points: Sequence[Point], journal: Journal) -> Iterator[Task]:
+        for place, point in enumerate(points):
+            if lacking := journal.lacking(place):
+                relocated = self._relocated(point)
+                yield from (Task(place, replicate, relocated) for replicate in lacking)
+
+    def _relocated(self, point: Point) -> Point:
+        origin = self.scenarios[point.scenario]._folder
+        return Point(self.inputs.relocated(point.changes, origin), point.scenario)
+
+    def _advance(self, runs: int) -> None:
+        self._done += runs
+        if self._venue.progress:
+            self._venue.progress(self._done, max(self._done, self._expected))

@@ -1,0 +1,119 @@
+"""An experiment's folder: held by one command at a time, and only ever for the same runs."""
+
+import json
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from abm._errors import InputError
+from abm._files.atomic import write_text
+from abm._parameters.streams import fresh_seed
+from abm._results.summary import versions
+
+FORMAT = 1
+MANIFEST, JOURNALS, RUNS, REPORT = "experiment.json", ".journal", "runs.csv", "report.html"
+SUMMARY, DIFFERENCES, FRONT, INDICES = "summary.csv", "differences.csv", "front.csv", "indices.csv"
+FIGURE, BEST, CHECKS = "figure.png", "best.toml", "checks.csv"
+
+_RESULTS = (RUNS, REPORT, SUMMARY, DIFFERENCES, FRONT, INDICES, FIGURE, BEST, CHECKS)
+_MEND = "Choose another folder, or add --overwrite to start again."
+
+
+def numerical_versions() -> dict[str, str]:
+    """The versions of the software that a run's numbers depend on."""
+    return {name: versions()[name] for name in ("cotesia", "numba", "numpy", "scipy")}
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """The system lets go of the lock when its process ends, however it ends."""
+    lock = FileLock(folder / ".lock", blocking=False)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except Timeout:
+        raise InputError(
+            f"Another command is at work in {folder}. Wait for it, or choose another folder."
+        ) from None
+    except OSError as error:
+        raise InputError(
+            f"{folder}: results cannot be written here ({error.strerror}). Choose another folder."
+        ) from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def claim(
+    folder: Path,
+    identity: dict[str, Any],
+    *,
+    seed: int | None,
+    replicates: int,
+    copies: list[str],
+    overwrite: bool,
+) -> int:
+    """Take up the folder's experiment if it has this `identity`, or begin one. Return its seed.
+
+    Args:
+        copies: The scenarios and inputs that the experiment will write there.
+    """
+    identity = json.loads(json.dumps(identity | {"versions": numerical_versions()}, default=str))
+    held = [name for name in (*_RESULTS, *copies) if os.path.lexists(folder / name)]
+    if overwrite or not (folder / MANIFEST).exists():
+        if held and not overwrite:
+            raise InputError(f"{folder} already holds {', '.join(held)}. {_MEND}")
+        if (folder / JOURNALS).exists():
+            shutil.rmtree(folder / JOURNALS)
+        for name in _RESULTS:
+            (folder / name).unlink(missing_ok=True)
+        seed = fresh_seed() if seed is None else seed
+    else:
+        before = _read_manifest(folder / MANIFEST)
+        seed = before["seed"] if seed is None else seed
+        changed = list(_differences(before["identity"], identity, ""))
+        changed += ["the seed"] * (seed != before["seed"])
+        changed += ["the replicates, which can only be raised"] * (
+            replicates < before["replicates"]
+        )
+        if changed:
+            raise InputError(
+                f"{folder} holds other runs. What has changed: {', '.join(changed[:6])}. {_MEND}"
+            )
+    manifest = {"format": FORMAT, "seed": seed, "replicates": replicates, "identity": identity}
+    write_text(folder / MANIFEST, json.dumps(manifest, indent=2) + "\n")
+    (folder / JOURNALS).mkdir(exist_ok=True)
+    for leftover in folder.glob(".*.partial.*"):  # of a command that was killed as it wrote
+        leftover.unlink()
+    return seed
+
+
+def _read_manifest(path: Path) -> dict[str, Any]:
+    try:
+        manifest = json.loads(path.read_bytes())
+    except (OSError, ValueError, RecursionError):
+        manifest = None
+    match manifest:
+        case {"format": int(version)} if version > FORMAT:
+            raise InputError(
+                f"{path} has format {version}, but this Cotesia reads up to {FORMAT}. Upgrade it."
+            )
+        case {"format": int(), "seed": int(), "replicates": int(), "identity": dict()}:
+            return dict(manifest)
+    raise InputError(f"{path} is damaged, or is not Cotesia's. {_MEND}")
+
+
+def _differences(old: Any, new: Any, where: str) -> Iterator[str]:
+    if isinstance(old, dict) and isinstance(new, dict):
+        for name in old | new:
+            yield from _differences(old.get(name), new.get(name), f"{where}.{name}".lstrip("."))
+        if where.endswith(".controls") and old.keys() == new.keys() and list(old) != list(new):
+            yield f"the order of {where}"
+    elif old != new:
+        yield where

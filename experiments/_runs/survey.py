@@ -1,0 +1,89 @@
+"""Checking every point of an experiment before its first run."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from abm._errors import InputError, suggestion
+from abm._plan import simulated_landscape
+from abm._results.outcomes import outcome_names
+from abm._scenario.scenario import Scenario
+from experiments._runs.job import Point
+from experiments._spreadsheet import setting
+
+MAX_POINTS = 1_000_000
+MAX_RUNS = 10_000_000
+
+_MOST_PROBLEMS = 10
+_WORTH_A_MESSAGE = 5_000
+
+# Rough seconds for a patch and step, to tell whether workers are worth their start.
+_PACE = {"density": 2e-8, "counts": 5e-7, "continuous": 1e-6, "meanfield": 1e-3, "agents": 1.0}
+_OVERHEAD = 2e-3
+
+_log = logging.getLogger("cotesia")
+
+
+def require_size(points: int, replicates: int) -> None:
+    if points > MAX_POINTS or points * replicates > MAX_RUNS:
+        raise InputError(
+            f"This comes to {points:,} combinations and {points * replicates:,} runs; the limits "
+            f"are {MAX_POINTS:,} and {MAX_RUNS:,}. Take fewer values, samples or replicates."
+        )
+
+
+@dataclass
+class Survey:
+    """What the points have between them."""
+
+    outcomes: dict[str, bool] = field(default_factory=dict)
+    """Whether any point measures each."""
+    files: dict[Path, None] = field(default_factory=dict)
+    injury_is_derived: bool = False
+    """Whether they have different injury levels, though none was given."""
+    seconds_a_run: float = 0.0
+
+    def require(self, outcome: str) -> None:
+        """Refuse an outcome that no run would have."""
+        if outcome not in self.outcomes:
+            raise InputError(
+                f'There is no outcome "{outcome}". {suggestion(outcome, self.outcomes)}'
+            )
+        if not self.outcomes[outcome]:
+            key = "injury_level" if "injur" in outcome else "crop_value"
+            raise InputError(f"{outcome} cannot be measured without economics.{key}. Give one.")
+
+
+def survey(scenarios: Sequence[Scenario], points: Sequence[Point]) -> Survey:
+    """Raise one InputError for the faults of `points`, each with the first point that has it."""
+    if len(points) >= _WORTH_A_MESSAGE:
+        _log.info("Checking %s combinations.", f"{len(points):,}")
+    found = Survey(files=dict.fromkeys(file for each in scenarios for file in each.files))
+    problems: dict[str, str] = {}
+    levels: set[object] = set()
+    for point in points:
+        try:
+            scenario = scenarios[point.scenario].updated(point.changes)
+        except InputError as error:
+            where = ", ".join(f"{key}={setting(value)}" for key, value in point.changes.items())
+            for problem in error.problems:
+                problems.setdefault(problem, f"With {where}: {problem}")
+            if len(problems) >= _MOST_PROBLEMS:
+                break
+            continue
+        for name, measured in outcome_names(scenario).items():
+            found.outcomes[name] = measured or found.outcomes.get(name, False)
+        found.files |= dict.fromkeys(scenario.files)
+        found.seconds_a_run += _seconds(scenario) / len(points)
+        if scenario.economics and scenario.economics.injury_level is None and len(levels) < 2:
+            levels.add(scenario.injury_level)
+    if problems:
+        raise InputError(*problems.values())
+    found.injury_is_derived = len(levels) > 1
+    return found
+
+
+def _seconds(scenario: Scenario) -> float:
+    pace = max(_PACE[scenario.engine], _PACE.get(scenario.time, 0))
+    return _OVERHEAD + pace * scenario.steps * simulated_landscape(scenario).size

@@ -1,0 +1,85 @@
+"""Running a scenario over many combinations of values."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from abm._errors import InputError
+from abm._scenario.scenario import Scenario
+from experiments._designs import (
+    SAMPLING_SEED,
+    Axes,
+    Design,
+    Grid,
+    Sample,
+    Vary,
+    axes_of,
+    described,
+    with_whole_spans,
+)
+from experiments._findings import chosen
+from experiments._runs.experiment import SCENARIO, Experiment, Progress, Venue, prepared
+from experiments._runs.survey import require_size, survey
+from experiments._runs.table import RunTable
+from experiments._sweep.result import Sweep
+
+_USUAL = ("mean_pest", "above_injury", "cost", "net_return")
+
+
+def sweep(
+    scenario: Scenario | str | Path,
+    vary: Vary,
+    *,
+    samples: int | None = None,
+    outcomes: str | Sequence[str] | None = None,
+    replicates: int | None = None,
+    seed: int | None = None,
+    out: str | Path | None = None,
+    overwrite: bool = False,
+    workers: int | None = None,
+    scheduler: Any = None,
+    progress: Progress | None = None,
+) -> Sweep:
+    """Run every combination of some values, all under the same random draws.
+
+    Args:
+        scenario: A scenario, its file, or the name of a preset.
+        vary: A list of values for each dotted key; with `samples`, also a range as (low, high).
+        samples: Take this many combinations from a Latin hypercube, in place of the full grid.
+        outcomes: Those to report. Every run records all of them.
+        replicates: In place of the scenario's.
+        seed: In place of the scenario's.
+        out: A folder for the runs and the report. The same call resumes what is there.
+        overwrite: Start again, whatever `out` holds.
+        workers: How many processes to use; 1 is this one. By default, one for each core, unless
+            the runs would be done before they had started.
+        scheduler: The address of a Dask scheduler, or a Dask client, to use in their place.
+        progress: Called with the runs done, and the runs in all.
+    """
+    venue = Venue(out, overwrite, workers, scheduler, progress)
+    scenario, axes = prepared(scenario, seed, replicates), axes_of(vary)
+    design: Design
+    if samples is None:
+        design = Grid(axes, scenario.replicates)
+    else:
+        design = _hypercube(scenario, axes, samples)
+    found = survey([scenario], design)
+    reported = chosen(outcomes, found, _USUAL)
+    identity = {"command": "sweep", **described(axes), "samples": samples}
+    experiment = Experiment({SCENARIO: scenario}, identity, found, scenario.replicates, venue)
+    with experiment.opened(len(design) * scenario.replicates):
+        table = RunTable(experiment, list(axes), design.labels, experiment.run(design))
+        result = Sweep(table, reported, design)
+        if out is not None:
+            result._save()
+    return result
+
+
+def _hypercube(scenario: Scenario, axes: Axes, samples: int) -> Sample:
+    from scipy.stats import qmc
+
+    if samples < 2:
+        raise InputError(f"samples: must be at least 2, not {samples}.")
+    require_size(samples, scenario.replicates)
+    cube = qmc.LatinHypercube(len(axes), seed=SAMPLING_SEED)
+    return Sample(with_whole_spans(scenario, axes), cube.random(samples))
