@@ -51,6 +51,8 @@ def name_faults(scenario: "Settings") -> Iterator[Fault]:
         for name in getattr(scenario, group):
             if name in columns:
                 yield f"{group}.{name}", "is also the name of an output column. Rename the species."
+    if "per_year" in scenario.controls:
+        yield "controls.per_year", "would clash with the outcome treatments_per_year. Rename it."
     for name in scenario.parasitoids:
         if name in scenario.hosts:
             yield f"parasitoids.{name}", "is also the name of a host. Rename one of them."
