@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from abm._files.networks.network import Network
 from abm._files.rasters import Georeference
 from abm._space.landscape import Landscape
 
@@ -20,20 +21,36 @@ class Coordinate:
 
 
 def dimensions_of(landscape: Landscape) -> tuple[str, ...]:
-    return ("y", "x")
+    return ("node",) if landscape.network else ("y", "x")
 
 
 def coordinates_of(landscape: Landscape) -> dict[str, Coordinate]:
-    rows, columns = landscape.shape
-    if landscape.georeference:
-        found = _on_the_ground(landscape.georeference, rows, columns)
+    if landscape.network:
+        found = _of_network(landscape.network)
+    elif landscape.georeference:
+        found = _on_the_ground(landscape.georeference, *landscape.shape)
     else:
+        rows, columns = landscape.shape
         found = {
             "y": Coordinate(("y",), np.arange(rows), {"long_name": "row"}),
             "x": Coordinate(("x",), np.arange(columns), {"long_name": "column"}),
         }
     if landscape.classes is not None:
-        found["land_class"] = Coordinate(("y", "x"), landscape.classes, {"long_name": "land class"})
+        found["land_class"] = Coordinate(
+            dimensions_of(landscape), landscape.classes, {"long_name": "land class"}
+        )
+    return found
+
+
+def _of_network(network: Network) -> dict[str, Coordinate]:
+    found = {"node": Coordinate(("node",), np.array(network.names, dtype=object))}
+    if network.positions is not None:
+        for axis, values in zip("xy", network.positions.T, strict=True):
+            found[axis] = Coordinate(("node",), values, {"long_name": axis})
+    if (carries := network.weights > 0).any():  # NetCDF has no fixed dimension of length 0
+        for end, nodes in (("source", network.sources), ("target", network.targets)):
+            about = {"long_name": f"index of the {end} node", "directed": int(network.directed)}
+            found[f"edge_{end}"] = Coordinate(("edge",), nodes[carries].astype(np.int32), about)
     return found
 
 

@@ -11,8 +11,9 @@ from abm._schema.declaration import Address, dotted
 from abm._schema.parsing import Parser
 from abm._schema.rules import check_rules
 from abm._schema.settings import FORMAT, Settings
+from abm._schema.space import EDGE_LIST_KEYS
 from abm._space.fields import fields
-from abm._space.landscape import load_landscape
+from abm._space.landscape import Landscape, load_landscape
 from abm._weather.calendar import calendar_of
 
 S = TypeVar("S", bound=Settings)
@@ -39,12 +40,12 @@ def _check_files(scenario: Settings, faulty: list[Address], problems: Problems) 
         return not any(broken[: len(address)] == address for broken in faulty)
 
     landscape = None
-    if all(is_sound(("space", name)) for name in ("shape", "raster")) and ("space",) not in faulty:
+    places = ("shape", "raster", "network", *EDGE_LIST_KEYS)
+    if all(is_sound(("space", name)) for name in places) and ("space",) not in faulty:
         with problems.gathering():
             landscape = load_landscape(scenario)
-    if landscape and isinstance(scenario.space.fields, Path):
-        with problems.gathering("space.fields"):
-            fields(landscape, scenario.space)
+    if landscape and not landscape.network:
+        _check_map(scenario, landscape, problems)
     calendar, weather = None, scenario.weather
     if is_sound(("weather",)) and weather and (weather.days_per_step or weather.degree_days):
         with problems.gathering("weather"):
@@ -58,3 +59,14 @@ def _check_files(scenario: Settings, faulty: list[Address], problems: Problems) 
         if landscape and control.classes:
             with problems.gathering(dotted(("controls", name, "classes"))):
                 landscape.patches_of(control.classes)
+
+
+def _check_map(scenario: Settings, landscape: Landscape, problems: Problems) -> None:
+    if isinstance(scenario.space.fields, Path):
+        with problems.gathering("space.fields"):
+            fields(landscape, scenario.space)
+    for group in ("hosts", "parasitoids"):
+        for name, species in getattr(scenario, group).items():
+            if species.dispersal and species.dispersal.is_by_distance:
+                with problems.gathering(dotted((group, name, "dispersal", "distance"))):
+                    landscape.cell_size()

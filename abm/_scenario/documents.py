@@ -92,15 +92,15 @@ def _slot(holder: Document | list[Any], part: str, key: str) -> Any:
     return int(part)
 
 
-def to_plain(value: object, path: Callable[[Path], object] = lambda path: path) -> Any:
+def to_plain(value: object, leaf: Callable[[object], object] = lambda value: value) -> Any:
     """A fresh copy of `value` in dictionaries and lists, with only the keys that were given."""
     if isinstance(value, Section):
         value = {name: item for name, item in vars(value).items() if name in value.model_fields_set}
     if isinstance(value, Mapping):
-        return {str(name): to_plain(item, path) for name, item in value.items()}
+        return {str(name): to_plain(item, leaf) for name, item in value.items()}
     if isinstance(value, list | tuple):
-        return [to_plain(item, path) for item in value]
-    return path(value) if isinstance(value, Path) else value
+        return [to_plain(item, leaf) for item in value]
+    return leaf(value)
 
 
 def path_from(folder: Path, path: Path) -> str:

@@ -9,6 +9,8 @@ import tomli_w
 
 from abm._errors import InputError, Problems
 from abm._files.atomic import write_text
+from abm._files.networks.graphs import save_in
+from abm._files.networks.network import Network
 from abm._scenario.checks import checked
 from abm._scenario.documents import assign, path_from, read_document, to_plain
 from abm._scenario.presets import FOLDER, copy_bundled, locate
@@ -92,7 +94,12 @@ class Scenario(Settings):
         write_text(path, self._toml_for(path.parent, overwrite=overwrite))
 
     def _toml_for(self, folder: Path, *, overwrite: bool) -> str:
-        """The text of a file in `folder`, to which any bundled maps are copied."""
+        """The text of a file in `folder`, which gets any bundled maps and any graph too."""
         copies = copy_bundled(self.files, folder.resolve(), overwrite=overwrite)
-        document = to_plain(self, lambda file: path_from(folder, copies.get(file, file)))
-        return tomli_w.dumps({"format": FORMAT, **document})
+
+        def written(value: object) -> object:
+            if isinstance(value, Network):
+                return save_in(folder, value).name
+            return path_from(folder, copies.get(value, value)) if isinstance(value, Path) else value
+
+        return tomli_w.dumps({"format": FORMAT, **to_plain(self, written)})

@@ -12,6 +12,8 @@ import numpy as np
 from pydantic import TypeAdapter, ValidationError
 
 from abm._errors import InputError, suggestion
+from abm._files.networks.graphs import from_graph, is_graph
+from abm._files.networks.network import Network
 from abm._schema.declaration import Key
 
 _EXPECTED = {
@@ -29,6 +31,10 @@ def parse_leaf(raw: object, annotation: Any, key: Key, folder: Path) -> Any:
     kinds = (annotation, *get_args(annotation))
     if Path in kinds and isinstance(raw, str | Path) and "\0" not in str(raw):
         return (folder / raw).resolve()
+    if Network in kinds:
+        if not (isinstance(raw, Network) or is_graph(raw)):
+            raise InputError(_mismatch(raw, annotation, key))
+        return raw if isinstance(raw, Network) else from_graph(raw)
     if annotation is date and isinstance(raw, str):
         with suppress(ValueError):
             return date.fromisoformat(raw)

@@ -4,16 +4,27 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
+from pydantic import ConfigDict
+
+from abm._files.networks.network import Network
 from abm._limits import MAX_PATCHES
 from abm._schema.declaration import Fault, Key, Section
 from abm._schema.forms import Value
+from abm._schema.tables import ReadsTable
 
 if TYPE_CHECKING:
     from abm._schema.settings import Settings
 
 
-class Space(Section):
-    """Where the insects live. Without a shape or a raster, it is a single patch."""
+_FARTHEST = 1e12
+
+EDGE_LIST_KEYS = ("nodes", "directed", *ReadsTable.model_fields)
+
+
+class Space(ReadsTable):
+    """Where the insects live. Without a shape, a raster or a network, it is a single patch."""
+
+    model_config = ConfigDict(arbitrary_types_allowed=True)
 
     shape: Annotated[
         tuple[int, int] | None,
@@ -30,6 +41,26 @@ class Space(Section):
             "A map of land classes, as GeoTIFF or ESRI ASCII. No-data cells are not patches.",
             restart=True,
         ),
+    ] = None
+    network: Annotated[
+        Path | Network | None,
+        Key(
+            "Patches as the nodes of a graph: GraphML, or a table with the columns source, target "
+            "and perhaps weight. In Python, also a networkx graph.",
+            restart=True,
+        ),
+    ] = None
+    nodes: Annotated[
+        Path | None,
+        Key(
+            "For an edge list, a table of all nodes: the column node, and any of class, field, x "
+            "and y.",
+            restart=True,
+        ),
+    ] = None
+    directed: Annotated[
+        bool | None,
+        Key("Whether the edges of an edge list lead only from source to target.", restart=True),
     ] = None
     fields: Annotated[
         Path | tuple[int, int] | None,
@@ -60,10 +91,18 @@ class Space(Section):
 
     @property
     def is_one_patch(self) -> bool:
-        return self.shape in (None, (1, 1)) and self.raster is None
+        return self.shape in (None, (1, 1)) and self.raster is None and self.network is None
 
     def faults(self, scenario: "Settings") -> Iterator[Fault]:
-        return self.at_most_one_of("shape", "raster")
+        yield from self.at_most_one_of("shape", "raster", "network")
+        if self.given("network"):
+            reason = "has no meaning on a network, whose edges say where insects go. Remove it."
+            yield from self.refuse(reason, "neighborhood", "boundary")
+            reason = "has no meaning on a network. Give the nodes the attribute field."
+            yield from self.refuse(reason, "fields")
+        if not self.given("network") or isinstance(self.network, Network):
+            reason = "is for an edge list, and space.network names none. Remove it."
+            yield from self.refuse(reason, *EDGE_LIST_KEYS)
 
 
 class Dispersal(Section):
@@ -71,6 +110,43 @@ class Dispersal(Section):
 
     fraction: Annotated[Value, Key("The share that leaves each patch.", "share", high=1)]
     kernel: Annotated[
-        Literal["neighbors", "global"],
-        Key("Whether they go to the neighboring patches, or evenly to all."),
+        Literal["neighbors", "global", "gaussian", "exponential"],
+        Key("Whether they go to the neighboring patches, evenly to all, or over a distance."),
     ] = "neighbors"
+    distance: Annotated[
+        float | None,
+        Key(
+            "The mean distance of a gaussian or exponential kernel, in the raster's units, or in "
+            "cells without one.",
+            "map units",
+            low=1e-12,
+            high=_FARTHEST,
+        ),
+    ] = None
+    drift: Annotated[
+        tuple[float, float],
+        Key(
+            "How far the wind shifts the kernel, as [east, north].",
+            "map units",
+            low=-_FARTHEST,
+            high=_FARTHEST,
+        ),
+    ] = (0.0, 0.0)
+
+    @property
+    def is_by_distance(self) -> bool:
+        return self.kernel not in (None, "neighbors", "global")
+
+    def faults(self, scenario: "Settings") -> Iterator[Fault]:
+        if not self.is_by_distance:
+            if self.kernel:
+                reason = 'needs kernel = "gaussian" or "exponential". Set one, or remove it.'
+                yield from self.refuse(reason, "distance", "drift")
+        elif scenario.space.given("network"):
+            yield (
+                "kernel",
+                f'"{self.kernel}" needs a map. On a network, use "neighbors", with weights that '
+                'fall with distance, or "global".',
+            )
+        elif not self.given("distance"):
+            yield "distance", f'is missing. Give the mean distance of the "{self.kernel}" kernel.'

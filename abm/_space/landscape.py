@@ -1,21 +1,25 @@
 """The landscape: which cells are patches, their classes, and where they lie."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from pathlib import Path
+from typing import SupportsIndex
 
 import numpy as np
 from numpy.typing import NDArray
 
 from abm._arrays import Mask
-from abm._errors import InputError, Problems
+from abm._errors import InputError, Problems, suggestion
 from abm._files.cache import until_changed
+from abm._files.networks.assembly import label
 from abm._files.networks.network import Network
 from abm._files.rasters import Georeference, Raster, read_raster
+from abm._files.tables.cells import quoted
 from abm._limits import MAX_PATCHES, require_memory
 from abm._schema.settings import Settings
 from abm._space.footprint import bytes_per_patch
+from abm._space.networks import network_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,17 +46,21 @@ class Landscape:
     def class_names(self) -> dict[str, object]:
         """The classes on the map, by the name that a scenario gives them."""
         found = [] if self.classes is None else np.unique(self.classes[self.patches]).tolist()
-        return {str(item): item for item in found}
+        return {str(item): item for item in found if item != ""}
 
     def patches_of(self, classes: Iterable[int | str] | None) -> Mask:
         """The patches of the given classes, or all of them."""
         if classes is None:
             return self.patches
         if self.classes is None:
-            raise InputError("there are no classes without a map of them. Set space.raster.")
+            raise InputError(
+                "the network has no classes. Give its nodes the attribute class."
+                if self.network
+                else "there are no classes without a map of them. Set space.raster."
+            )
         chosen = np.zeros(self.shape, dtype=bool)
         problems = Problems()
-        for name in map(str, classes):
+        for name in map(label, classes):
             if name in self.class_names:
                 chosen |= self.classes == self.class_names[name]
             else:
@@ -65,6 +73,8 @@ class Landscape:
 
     def index_of(self, place: tuple[int, int] | int | str) -> tuple[int, ...]:
         """Where in an array the patch that a scenario lists is."""
+        if self.network:
+            return (_index_of_node(self.network, label(place)),)
         if not isinstance(place, tuple):
             raise InputError(f"{place!r} is not a [row, column] pair. Write at = [[2, 10]].")
         if any(index >= length for index, length in zip(place, self.shape, strict=True)):
@@ -76,14 +86,33 @@ class Landscape:
             raise InputError(f"{describe_cell(place)} is a no-data cell, not a patch.")
         return place
 
+    def describe(self, index: Sequence[SupportsIndex]) -> str:
+        """A cell or a node, for a message."""
+        if self.network:
+            return f"node {quoted(self.network.names[index[0]])}"
+        return describe_cell(index)
+
+    def cell_size(self) -> tuple[float, float]:
+        """A cell's height and width in the raster's units, or 1 without any."""
+        place = self.georeference
+        if place and place.unit == "degree":
+            raise InputError(
+                "space.raster is in degrees, which are no measure of distance. Project it to "
+                "meters in your GIS (to its UTM zone, say), and give distances in meters."
+            )
+        return (place.cell_height, place.cell_width) if place else (1.0, 1.0)
+
     def first(self, where: Mask) -> str:
         """The first of the cells in `where`, and how many more there are, for a message."""
         others = np.count_nonzero(where) - 1
-        cell = describe_cell(np.unravel_index(np.argmax(where), self.shape))
+        index = int(np.argmax(where))
+        cell = self.describe(np.unravel_index(index, self.shape))
         return f"{cell} (and {others:,} more)" if others else cell
 
     def layer(self, path: Path) -> Raster:
         """A raster that lines up with this landscape."""
+        if self.network:
+            raise InputError("a raster has no meaning on a network. Use by_class, or value and at.")
         raster = _read(path)
         if raster.values.shape != self.shape:
             theirs, ours = (" × ".join(map(str, s)) for s in (raster.values.shape, self.shape))
@@ -100,6 +129,7 @@ class Landscape:
         return raster
 
 
+_MOST_COMPARED = 10_000  # names, in the search for the one that was meant
 _SURELY_FITS = 100_000  # cells; the estimate would cost more than a small run does
 _RESAMPLE = "Resample it to the same grid."
 
@@ -108,9 +138,25 @@ def describe_cell(index: Iterable[object]) -> str:
     return "row {}, column {}".format(*index)
 
 
+def _index_of_node(network: Network, name: str) -> int:
+    if name in network.indexes:
+        return network.indexes[name]
+    hint = suggestion(name, network.names[:_MOST_COMPARED])
+    examples = ", ".join(map(quoted, network.names[:3]))
+    raise InputError(
+        f"there is no node {quoted(name)}. "
+        + (hint if hint.startswith("Did") else f"Nodes have names such as {examples}.")
+    )
+
+
 def load_landscape(scenario: Settings) -> Landscape:
     """The landscape of a scenario, if this machine has the memory to run it."""
     space = scenario.space
+    if space.network:
+        problems = Problems()
+        with problems.gathering("space.network"):
+            return _from_network(network_of(space))
+        raise problems.error()
     if space.raster:
         problems = Problems()
         with problems.gathering("space.raster"):
@@ -126,6 +172,12 @@ def load_landscape(scenario: Settings) -> Landscape:
 @lru_cache(maxsize=4)
 def lattice(shape: tuple[int, int]) -> Landscape:
     return Landscape(np.broadcast_to(np.True_, shape))
+
+
+@lru_cache(maxsize=4)
+def _from_network(network: Network) -> Landscape:
+    classes = None if network.classes is None else np.array(network.classes, dtype=object)
+    return Landscape(np.ones(len(network.names), dtype=bool), classes, network=network)
 
 
 def _require_room(scenario: Settings, shape: tuple[int, ...]) -> None:

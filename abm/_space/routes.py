@@ -8,6 +8,7 @@ import numpy as np
 from abm._arrays import Floats, Integers
 from abm._files.networks.network import Network
 from abm._schema.space import Dispersal, Space
+from abm._space.kernels import PROFILES, Axis, kernel_stencil
 from abm._space.landscape import Landscape
 from abm._space.neighbors import OFFSETS
 from abm._space.stencil import Stencil
@@ -55,13 +56,14 @@ class AcrossLattice(Routes):
         return down[order], right[order], shares[order]
 
     @cached_property
-    def _bounds(self) -> Floats:
-        return np.cumsum(self.steps[2][:-1])
+    def tails(self) -> Floats:
+        """The share of each step and all after it."""
+        return np.cumsum(self.steps[2][::-1])[::-1].copy()
 
     def destinations(self, origins: Integers, generator: np.random.Generator) -> Integers:
         down, right, _ = self.steps
         rows, columns = self.landscape.shape
-        step = np.searchsorted(self._bounds, generator.random(len(origins)), side="right")
+        step = len(down) - 1 - np.searchsorted(self.tails[:0:-1], generator.random(len(origins)))
         row, column = origins // columns + down[step], origins % columns + right[step]
         inside = self.wraps | ((row >= 0) & (row < rows) & (column >= 0) & (column < columns))
         row, column = row % rows, column % columns
@@ -83,6 +85,15 @@ class AlongEdges(Routes):
         self.sources, self.targets, weights = sources[order], targets[order], weights[order]
         self.starts = np.searchsorted(self.sources, np.arange(count + 1))
         self.shares = weights / np.add.reduceat(weights, self.starts[:-1])[self.sources]
+
+    @cached_property
+    def tails(self) -> Floats:
+        """The share of each route and all of its node's after it, exact even where it is tiny."""
+        tails, span = self.shares.copy(), 1
+        while (same := self.sources[span:] == self.sources[:-span]).any():
+            tails[:-span] += tails[span:] * same
+            span *= 2
+        return tails
 
     @cached_property
     def _bounds(self) -> Floats:
@@ -112,16 +123,42 @@ def _ways_out(network: Network) -> tuple[Integers, Integers, Floats]:
 
 
 def routes(landscape: Landscape, space: Space, dispersal: Dispersal) -> Routes:
-    return _routes(landscape, space.neighborhood, space.boundary, dispersal.kernel)
-
-
-@lru_cache(maxsize=8)
-def _routes(landscape: Landscape, neighborhood: str, boundary: str, kernel: str) -> Routes:
-    if kernel == "global":
-        return Evenly(landscape)
+    if dispersal.kernel == "global":
+        return _evenly(landscape)
     if landscape.network:
-        return AlongEdges(landscape.network)
+        return along_edges(landscape.network)
+    return across_lattice(landscape, space, dispersal)
+
+
+_evenly = lru_cache(maxsize=2)(Evenly)
+along_edges = lru_cache(maxsize=2)(AlongEdges)
+
+
+def across_lattice(landscape: Landscape, space: Space, dispersal: Dispersal) -> AcrossLattice:
+    if dispersal.distance is None:
+        return _to_neighbors(landscape, space.boundary, space.neighborhood)
+    return _by_kernel(
+        landscape, space.boundary, dispersal.kernel, dispersal.distance, dispersal.drift
+    )
+
+
+@lru_cache(maxsize=4)
+def _to_neighbors(landscape: Landscape, boundary: str, neighborhood: str) -> AcrossLattice:
     shares = np.zeros((3, 3))
     for down, right in OFFSETS[neighborhood]:
         shares[1 + down, 1 + right] = 1 / len(OFFSETS[neighborhood])
     return AcrossLattice(landscape, Stencil(shares, -1, -1), boundary)
+
+
+@lru_cache(maxsize=8)
+def _by_kernel(
+    landscape: Landscape, boundary: str, kernel: str, distance: float, drift: tuple[float, float]
+) -> AcrossLattice:
+    east, north = drift
+    axes = (
+        Axis(cells, distance / size, shift / size, wraps=boundary == "periodic")
+        for cells, size, shift in zip(
+            landscape.shape, landscape.cell_size(), (-north, east), strict=True
+        )
+    )
+    return AcrossLattice(landscape, kernel_stencil(PROFILES[kernel](), *axes), boundary)

@@ -18,6 +18,12 @@ class Stencil:
     beyond: float = 0.0
     """The share that goes too far to land on the map from any cell. With it, they sum to 1."""
 
+    def mirrored(self) -> "Stencil":
+        """Every step the other way."""
+        height, width = self.shares.shape
+        top, left = 1 - height - self.top, 1 - width - self.left
+        return Stencil(self.shares[::-1, ::-1], top, left, self.beyond)
+
     @cached_property
     def steps(self) -> tuple[Integers, Integers, Floats]:
         """The rows south, the columns east and the share of each step that some take."""

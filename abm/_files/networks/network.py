@@ -12,7 +12,10 @@ from abm._arrays import Floats, Integers
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Network:
-    """Named nodes, and weighted edges between their indexes. Equal content compares equal."""
+    """Named nodes, and weighted edges between their indexes. Equal content compares equal.
+
+    Not a networkx graph, which could change after its scenario was checked, and is slow to copy.
+    """
 
     names: tuple[str, ...]
     sources: Integers
@@ -24,6 +27,8 @@ class Network:
     fields: tuple[str, ...] | None = None
     positions: Floats | None = None
     """Each node's x and y."""
+    notes: tuple[str, ...] = ()
+    """A sentence on each part of its files that was left out."""
 
     @cached_property
     def indexes(self) -> dict[str, int]:

@@ -1,0 +1,125 @@
+"""A table of edges, with perhaps a table of nodes."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from abm._errors import InputError, Problems
+from abm._files.networks.assembly import ATTRIBUTES, assemble, label
+from abm._files.networks.network import Network
+from abm._files.tables import Table, TableOptions, read_table
+from abm._files.tables.cells import quoted
+from abm._files.text import read_head
+
+_SOURCE, _TARGET = ("source", "from", "origin"), ("target", "to", "destination")
+_NODE = ("node", "id", "name")
+
+_OTHER_FORMATS = {".gml", ".net", ".dot", ".gv", ".json", ".adjlist", ".gpickle", ".gz", ".bz2"}
+_PYTHON_ATTRIBUTES = re.compile(rb"^\S+ \S+ \{.*\}\r?$", re.M)
+
+
+def read_edge_list(
+    path: Path, options: TableOptions, nodes: Path | None, directed: bool | None
+) -> Network:
+    _refuse_other_formats(path)
+    table = read_table(
+        path, options, expect=(*_SOURCE, *_TARGET), default_columns=("source", "target", "weight")
+    )
+    ends = [table.find(*names) or names[0] for names in (_SOURCE, _TARGET)]
+    sources, targets = (_labels(table, column) for column in ends)
+    weights, notes = _weights(table, ends)
+    if directed is None:
+        _require_undirected(table, sources, targets, weights)
+
+    names = list(dict.fromkeys(end for edge in zip(sources, targets, strict=True) for end in edge))
+    attributes: dict[str, Sequence[object]] = {}
+    if nodes:
+        listed = read_table(
+            nodes, replace(options, sheet=None, header_row=None), expect=(*_NODE, *ATTRIBUTES)
+        )
+        names, attributes, notes = *_nodes(listed), (*notes, *listed.notes)
+        for column in (sources, targets):
+            _require_listed(table, column, set(names), listed.source)
+    problems = Problems()
+    with problems.gathering(str(nodes or path)):
+        edges = list(zip(sources, targets, weights, strict=True))
+        return replace(assemble(names, attributes, edges, directed=bool(directed)), notes=notes)
+    raise problems.error()
+
+
+def _refuse_other_formats(path: Path) -> None:
+    if _PYTHON_ATTRIBUTES.search(read_head(path)):
+        raise InputError(
+            f"{path}: its edges end in Python dictionaries. From networkx, save it with "
+            "write_graphml or write_weighted_edgelist."
+        )
+    if path.suffix.lower() in _OTHER_FORMATS:
+        raise InputError(
+            f"{path}: a {path.suffix} file cannot be read. Save the network as plain GraphML, or "
+            "as a table with the columns source, target and weight."
+        )
+
+
+def _labels(table: Table, column: str) -> list[str]:
+    return list(map(label, table.text(column)))
+
+
+def _weights(table: Table, ends: list[str]) -> tuple[list[float], tuple[str, ...]]:
+    """The weights, and the table's notes."""
+    if table.find("weight"):
+        weights = table.numbers("weight")
+        table.refuse(
+            weights < 0, lambda i: f"the weight {weights[i]:g} is negative. Give 0 or more."
+        )
+        return weights.tolist(), table.notes
+    unread = ", ".join([quoted(column) for column in table.columns if column not in ends][:10])
+    note = f'{table.source}: no column is named "weight", so all edges weigh 1. Not read: {unread}.'
+    return [1.0] * len(table), (*table.notes, note) if unread else table.notes
+
+
+def _require_undirected(
+    table: Table, sources: list[str], targets: list[str], weights: list[float]
+) -> None:
+    """Refuse to guess where the table shows signs of direction."""
+    mend = "Set space.directed to true, or to false for edges that go both ways and add up."
+    if table.find("type"):  # as Gephi writes it
+        kinds = [kind.casefold() for kind in table.text("type", allow_missing=True)]
+        if "directed" in kinds:
+            raise InputError(f"{table.where(kinds.index('directed'))}: it is directed. {mend}")
+    pairs = set(zip(sources, targets, strict=True))
+    edges = list(zip(sources, targets, weights, strict=True))
+    twice = next((i for i, (a, b, _) in enumerate(edges) if a != b and (b, a) in pairs), None)
+    # Where every edge has its mirror image, both readings give the same shares.
+    if twice is not None and Counter(edges) != Counter((b, a, w) for a, b, w in edges):
+        raise InputError(
+            f"{table.where(twice)}: {quoted(sources[twice])} and {quoted(targets[twice])} are "
+            f"listed both ways, so the network may be directed. {mend}"
+        )
+
+
+def _nodes(table: Table) -> tuple[list[str], dict[str, Sequence[object]]]:
+    names = _labels(table, table.find(*_NODE) or _NODE[0])
+    first = {name: index for index, name in reversed(list(enumerate(names)))}
+    table.refuse(
+        [first[name] != index for index, name in enumerate(names)],
+        lambda i: f"{quoted(names[i])} is also in row {table.rows[first[names[i]]]}. Keep one.",
+    )
+    attributes: dict[str, Sequence[object]] = {}
+    for name in filter(table.find, ATTRIBUTES):
+        if name in ("x", "y"):
+            attributes[name] = table.numbers(name).tolist()
+        else:
+            cells = table.text(name, allow_missing=True)
+            attributes[name] = np.where(table.missing(name), "", np.array(cells, object)).tolist()
+    return names, attributes
+
+
+def _require_listed(table: Table, ends: list[str], names: set[str], source: str) -> None:
+    table.refuse(
+        [end not in names for end in ends],
+        lambda i: f"{quoted(ends[i])} is not in {source}. Add the node, or mend the name.",
+    )
