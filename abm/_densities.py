@@ -21,6 +21,7 @@ class Densities(Mapping[str, Floats]):
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
         self._lent: dict[str, tuple[Floats, Floats]] = {}
+        self._edited = False
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._engine.plan.scenario.species)
@@ -39,7 +40,14 @@ class Densities(Mapping[str, Floats]):
         return self._lent[species][0]
 
     def __setitem__(self, species: str, density: ArrayLike) -> None:
-        self[species][...] = density
+        shape = self[species].shape
+        try:
+            given = np.broadcast_to(np.asarray(density, dtype=float), shape)
+        except (TypeError, ValueError):
+            raise InputError(
+                f"The density of {species} must be one number, or an array of the shape {shape}."
+            ) from None
+        self._lent[species] = given, self._lent[species][1]
         self._take_back(species)
 
     def _settle(self) -> None:
@@ -58,3 +66,4 @@ class Densities(Mapping[str, Floats]):
                 f"not {density[wrong][0]:g} at {landscape.first(wrong)}."
             )
         self._engine.set_density(species, np.where(landscape.patches, density, 0.0))
+        self._edited = True

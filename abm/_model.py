@@ -1,14 +1,16 @@
 """The Mesa model."""
 
-from collections.abc import Callable
+import datetime
+from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import mesa
 import numpy as np
 
 from abm._arrays import Mask
 from abm._densities import Densities
+from abm._engines.base import Pauses
 from abm._engines.counting import count_insects, stacked
 from abm._engines.registry import engine_for
 from abm._engines.totals import Census, Total, census_from
@@ -19,6 +21,13 @@ from abm._plan import Plan
 from abm._scenario.restarts import needing_restart
 from abm._scenario.scenario import Scenario
 from meanfield import Stage
+
+if TYPE_CHECKING:
+    from abm._engines.agents.habitat import Habitat
+    from abm._engines.agents.insects import Insect
+
+# Mesa before 3.4 numbers agents in a table that keeps every model alive, and that copies miss.
+_MESA_IDS = getattr(mesa.Agent, "_ids", None)
 
 Hook = Callable[["IPMModel"], object]
 
@@ -31,6 +40,8 @@ class IPMModel(mesa.Model):  # type: ignore[misc]
         rng: The seed, or a NumPy generator to draw one from. By default, the scenario's.
         replicate: With the seed, it fixes the run to the last bit.
         threads: How many cores to use. By default, as many as the map can keep busy.
+        insects: On the `agents` engine, your subclass of `HostAgent` or `ParasitoidAgent` for any
+            species, by name.
 
     Attributes:
         settings: The scenario. (`scenario` is a name that Mesa keeps for itself.)
@@ -38,7 +49,12 @@ class IPMModel(mesa.Model):  # type: ignore[misc]
         generation: The number of steps taken.
         census: The latest row of the series, by column.
         running: False once the scenario's steps are taken, or a density is unbounded.
+        grid: On the `agents` engine, the Mesa space of the insects.
+        max_agents: The most insects that the `agents` engine holds. A subclass may set another.
     """
+
+    grid: "Habitat"
+    max_agents = 1_000_000
 
     def __init__(
         self,
@@ -47,20 +63,26 @@ class IPMModel(mesa.Model):  # type: ignore[misc]
         rng: int | np.random.Generator | np.random.SeedSequence | None = None,
         replicate: int = 0,
         threads: int | None = None,
+        insects: "Mapping[str, type[Insect]] | None" = None,
     ) -> None:
         if threads is not None and threads < 1:
             raise InputError(f"threads: must be at least 1, not {threads}.")
+        if insects and scenario.engine != "agents":
+            raise InputError(
+                f"insects: the {scenario.engine} engine has no agent for each insect. "
+                'Set engine = "agents".'
+            )
         self._streams = Streams(_seed(scenario.seed if rng is None else rng), int(replicate))
         super().__init__(rng=self._streams.key("mesa"))
         self.settings = scenario
         self.threads = threads
         self.generation = 0
         self._hooks: dict[Stage, list[Hook]] = {}
+        self._agents_made = 0
+        self._insect_classes = dict(insects or {})
         self._engine = engine_for(scenario)(Plan(scenario, self._streams), self)
         self.density = Densities(self._engine)
-        self._keep(
-            census_from(stacked([count_insects(self._engine, 0, charge=False)]), self._engine.plan)
-        )
+        self._count_the_start()
 
     @property
     def seed(self) -> int:
@@ -73,6 +95,14 @@ class IPMModel(mesa.Model):  # type: ignore[misc]
     @property
     def census(self) -> dict[str, float]:
         return {name: float(column[-1]) for name, column in self._latest.items() if name[0] != "_"}
+
+    @property
+    def date(self) -> datetime.date | None:
+        """The date of the latest census, in a scenario with weather."""
+        calendar = self._engine.plan.draws.surroundings.calendar
+        if calendar is None:
+            return None
+        return datetime.date.fromisoformat(str(calendar.dates(np.array([self.generation]))[0]))
 
     @property
     def treated(self) -> Mask:
@@ -98,7 +128,10 @@ class IPMModel(mesa.Model):  # type: ignore[misc]
         self._advance(1)
 
     def add_hook(self, stage: str, hook: Hook) -> None:
-        """Call `hook(model)` after the named stage of every step. It may change `density`."""
+        """Call `hook(model)` after the named stage of every step. It may change `density`.
+
+        After "census", the step is already on record, and a change shows in the next one.
+        """
         if stage not in tuple(Stage):
             raise InputError(f'There is no stage "{stage}". {suggestion(stage, Stage)}')
         self._hooks.setdefault(Stage(stage), []).append(hook)
@@ -109,9 +142,16 @@ class IPMModel(mesa.Model):  # type: ignore[misc]
             raise InputError(
                 *(f"{key}: cannot change during a run. Start a new one." for key in keys)
             )
+        self.density._settle()
         self._engine.replan(Plan(scenario, self._streams))
         self.settings = scenario
         self._keep(self._latest)
+
+    def register_agent(self, agent: mesa.Agent) -> None:
+        if _MESA_IDS is not None:
+            _MESA_IDS.pop(self, None)
+            agent.unique_id = self._agents_made = self._agents_made + 1
+        super().register_agent(agent)
 
     def _advance(self, count: int) -> Census:
         """Take up to `count` steps in one call to the engine."""
@@ -119,19 +159,38 @@ class IPMModel(mesa.Model):  # type: ignore[misc]
             raise SimulationError(
                 f"A density passed {UNBOUNDED:g} at step {self.generation}, where the run ends."
             )
+        calendar = self._engine.plan.draws.surroundings.calendar
+        if calendar and self.generation >= calendar.steps:
+            raise SimulationError(f"The weather ends after {calendar.steps} steps.")
         self.density._settle()
-        pauses = {stage: partial(self._pause, stage) for stage in self._hooks}
-        census = census_from(
-            self._engine.advance(self.generation, count, pauses), self._engine.plan
-        )
+        pauses: Pauses = {
+            stage: partial(self._pause, stage) for stage in self._hooks if stage != Stage.CENSUS
+        }
+        totals = self._engine.advance(self.generation, 1 if self._hooks else count, pauses)
+        self.density._settle()
+        census = census_from(totals, self._engine.plan)
         self.generation += len(census[Total.DENSEST])
         self._keep(census)
+        if Stage.CENSUS in self._hooks:
+            self._pause(Stage.CENSUS)
         return census
 
     def _pause(self, stage: Stage) -> None:
+        self.density._settle()  # an agent may have read it earlier in the step
         for hook in self._hooks[stage]:
             hook(self)
         self.density._settle()
+
+    def _opening_census(self) -> Census:
+        """The census that a run starts from, counted again if the user wrote another start."""
+        self.density._settle()
+        if self.density._edited and not self.generation:
+            self._count_the_start()
+        return self._latest
+
+    def _count_the_start(self) -> None:
+        totals = stacked([count_insects(self._engine, 0, charge=False)])
+        self._keep(census_from(totals, self._engine.plan))
 
     def _keep(self, census: Census) -> None:
         self._latest = census

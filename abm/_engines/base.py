@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 from abm._arrays import Floats, Mask
 from abm._engines.totals import Totals
@@ -22,6 +22,9 @@ class Engine(ABC):
     Arrays have the shape of `plan.landscape`, and hold 0 where there is no patch. An engine must
     survive `copy.deepcopy` between steps.
     """
+
+    keeps_last_census: ClassVar[bool] = False
+    """Whether, after a step that raised SimulationError, `density` is that of the last census."""
 
     def __init__(self, plan: Plan, model: "IPMModel") -> None:
         self.plan = plan

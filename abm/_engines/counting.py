@@ -90,6 +90,8 @@ def stacked(rows: list[dict[str, float]]) -> Totals:
 class StepwiseEngine(Engine):
     """An engine that takes its steps one by one, in Python."""
 
+    keeps_last_census = True
+
     def __init__(self, plan: Plan, model: "IPMModel") -> None:
         super().__init__(plan, model)
         self._treated: Mask = np.zeros(plan.landscape.shape, dtype=bool)

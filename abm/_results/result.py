@@ -3,7 +3,7 @@
 import json
 import shutil
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -51,7 +51,7 @@ class Result:
                 f"{folder} has format {version}, but this Cotesia reads up to {RESULT_FORMAT}. "
                 "Upgrade it."
             )
-        series = _read(folder / SERIES, partial(pd.read_csv, float_precision="round_trip"))
+        series = _read(folder / SERIES, _read_series)
         return cls(series, summary, folder / SCENARIO, folder / MAPS)
 
     @property
@@ -103,6 +103,13 @@ class Result:
 
     def __repr__(self) -> str:
         return f"<Result {self.summary['title']!r}: {self.status}>"
+
+
+def _read_series(path: Path) -> pd.DataFrame:
+    # Python reads every number back exactly, which the parser of pandas does not.
+    texts = pd.read_csv(path, dtype=object)
+    kinds = {"replicate": "int64", "step": "int64", "date": "datetime64[s]"}
+    return texts.astype({name: kinds.get(name, "float64") for name in texts.columns})
 
 
 def _read(path: Path, reader: Callable[[Path], Any]) -> Any:

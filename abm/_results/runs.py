@@ -51,11 +51,15 @@ def run(
     """
     scenario = model.settings
     every = (scenario.output.maps_every if maps else None) or max(scenario.steps, 1)
-    pieces, count = [model._latest], 1
+    pieces, count = [model._opening_census()], 1
     stopped_by: SimulationError | KeyboardInterrupt | None = None
 
+    mapped = None
+
     def keep_map() -> None:
-        if maps:
+        nonlocal mapped
+        if maps and mapped != model.generation:
+            mapped = model.generation
             model.density._settle()
             maps.add(model.replicate, model.generation, model._engine.density)
 
@@ -68,7 +72,9 @@ def run(
             else:
                 model._advance(min(count, every - before % every, scenario.steps - before))
         except (SimulationError, KeyboardInterrupt) as error:
-            stopped_by = error  # within a step, which leaves no whole map to keep
+            stopped_by = error  # within a step, which may leave no whole map to keep
+            if isinstance(error, SimulationError) and model._engine.keeps_last_census:
+                keep_map()
             break
         if model.generation != before + len(model._latest[Total.DENSEST]):
             raise SimulationError("A model's step() must call super().step() exactly once.")

@@ -14,6 +14,7 @@ from abm._limits import require_disk, require_memory
 from abm._model import IPMModel
 from abm._parameters.streams import fresh_seed
 from abm._plan import simulated_landscape
+from abm._results.clock import clock_columns
 from abm._results.folder import MAPS, staging
 from abm._results.interrupts import deferred_interrupt
 from abm._results.maps import MapsInMemory, MapStore
@@ -84,7 +85,7 @@ def simulate(
         with closing(_map_store(scenario, landscape, stage, map_bytes)) as maps:
             runs = _run_replicates(scenario, model, threads, maps, report)
         result = Result(
-            _series(runs),
+            _series(scenario, runs),
             summarize(scenario, runs, inputs),
             scenario,
             folder.absolute() / MAPS if folder else maps,
@@ -154,13 +155,15 @@ def _map_store(scenario: Scenario, landscape: Landscape, stage: Path | None, siz
     )
 
 
-def _series(runs: list[Run]) -> pd.DataFrame:
+def _series(scenario: Scenario, runs: list[Run]) -> pd.DataFrame:
+    steps = np.concatenate([np.arange(run.steps + 1) for run in runs])
     names = [name for name in runs[0].census if not name.startswith("_")]
     return pd.DataFrame(
         {
             "replicate": np.concatenate([np.full(run.steps + 1, run.replicate) for run in runs]),
-            "step": np.concatenate([np.arange(run.steps + 1) for run in runs]),
+            "step": steps,
             **{name: np.concatenate([run.census[name] for run in runs]) for name in names},
+            **clock_columns(scenario, steps),
         },
         copy=False,
     )

@@ -76,6 +76,15 @@ class Parasitoid(Species):
     conversion: Annotated[
         Value, Key("New parasitoids from each host parasitized.", "per host", by_species="hosts")
     ] = 1.0
+    egg_load: Annotated[
+        Value | None,
+        Key(
+            "The eggs that an adult can lay in a generation, one in each host that it meets. "
+            "Without it, there is no limit.",
+            "per parasitoid",
+            engines=("agents",),
+        ),
+    ] = None
     survival: Annotated[
         Value,
         Key(

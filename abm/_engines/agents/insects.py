@@ -1,0 +1,119 @@
+"""The insects. Subclass them to give them behavior of your own.
+
+The engine calls each method at its stage of the generation. A method that is given the `usual`
+value, which is what the scenario says for this insect, returns the value to use in its place.
+"""
+
+import math
+from typing import TYPE_CHECKING
+
+from mesa.discrete_space import CellAgent
+
+from abm._engines.agents.habitat import Patch
+from abm._errors import InputError, suggestion
+
+if TYPE_CHECKING:
+    from abm._model import IPMModel
+
+
+class Insect(CellAgent):  # type: ignore[misc]
+    """What hosts and parasitoids have in common.
+
+    Args:
+        parent: Its mother, to inherit traits from. None at the start and in a release.
+
+    Attributes:
+        species: Its name in the scenario.
+        cell: The patch that it is on. Assign another to move it.
+    """
+
+    cell: Patch
+
+    def __init__(
+        self, model: "IPMModel", cell: Patch, species: str, parent: "Insect | None" = None
+    ) -> None:
+        rosters = cell._space.insects
+        if species not in rosters:
+            raise InputError(f'There is no species "{species}". {suggestion(species, rosters)}')
+        self.species = species
+        super().__init__(model)
+        self._roster = rosters[species]
+        self._roster[self] = None
+        self.cell = cell
+
+    def remove(self) -> None:
+        """Die, or leave the map."""
+        self._roster.pop(self, None)
+        super().remove()
+
+    def dispersal_chance(self, usual: float) -> float:
+        """The chance that it leaves its patch. Asked only of a species that has `dispersal`."""
+        return usual
+
+    def disperse(self, destination: Patch | None) -> None:
+        """Leave for the patch that the kernel drew, or for None, over an absorbing edge."""
+        if destination is None:
+            self.remove()
+        else:
+            self.cell = destination
+
+    def spray_survival(self, control: str, usual: float) -> float:
+        """The chance that it survives a control that harms its kind."""
+        return usual
+
+
+class HostAgent(Insect):
+    """A pest, which lives for one generation.
+
+    Attributes:
+        genotype: Its number of resistance alleles: 0 for SS, 1 for RS and 2 for RR.
+        risk: Its weight for each species of parasitoid, from the stage of parasitism on.
+        parasitized_by: The parasitoid whose young will emerge from it, if any.
+    """
+
+    def __init__(
+        self, model: "IPMModel", cell: Patch, species: str, parent: Insect | None = None
+    ) -> None:
+        super().__init__(model, cell, species, parent)
+        self.genotype = 0
+        self.risk: dict[str, float] = {}
+        self.parasitized_by: ParasitoidAgent | None = None
+        self._claim = math.inf  # the rank of that parasitoid's egg
+
+    def risk_weight(self, parasitoid: str, usual: float) -> float:
+        """How easily a species of parasitoid finds it. The usual weight has a mean of 1."""
+        return usual
+
+    def fecundity(self, usual: float) -> float:
+        """Its mean number of offspring. Asked only of a healthy host."""
+        return usual
+
+
+class ParasitoidAgent(Insect):
+    """An adult natural enemy.
+
+    Attributes:
+        eggs: The eggs that it has left, from the stage of parasitism on.
+    """
+
+    def __init__(
+        self, model: "IPMModel", cell: Patch, species: str, parent: Insect | None = None
+    ) -> None:
+        super().__init__(model, cell, species, parent)
+        self.eggs = math.inf
+
+    def egg_load(self, usual: float) -> float:
+        """The eggs that it can lay in this generation. A fraction is rounded at random."""
+        return usual
+
+    def search_effort(self, usual: float) -> float:
+        """A factor on the rate at which it meets hosts. The usual one is 1."""
+        return usual
+
+    def accepts(self, host: HostAgent) -> bool:
+        """Whether it lays an egg in a host that it meets: by default, even a parasitized one."""
+        return True
+
+    def survival(self, usual: float) -> float:
+        """The chance that it lives into the next generation."""
+        return usual
