@@ -8,12 +8,14 @@ import numpy as np
 import xarray as xr
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.collections import PathCollection
 from matplotlib.colors import Colormap, ListedColormap, LogNorm, Normalize
 from matplotlib.image import AxesImage
 from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
 from abm import Result
+from viz._networks import draw_network
 from viz._style import HOST_COLORMAP, PALETTE, PARASITOID_COLORMAP, needs_log, plain
 
 _MOST_PIXELS = 1024  # along a side; a larger map is thinned, as it could not be seen anyway
@@ -89,7 +91,7 @@ def draw_classes(axes: Axes, maps: xr.Dataset, species: str) -> None:
         Normalize(-0.5, len(shown) + 0.5),
         ListedColormap(colors),
     )
-    labels = [*map(plain, shown), *["other"] * (len(names) > len(shown))]
+    labels = [*(plain(name) or "none" for name in shown), *["other"] * (len(names) > len(shown))]
     handles = [
         Patch(color=color, label=label) for color, label in zip(colors, labels, strict=False)
     ]
@@ -106,7 +108,9 @@ def draw_classes(axes: Axes, maps: xr.Dataset, species: str) -> None:
 
 def _draw_grid(
     axes: Axes, maps: xr.Dataset, values: NDArray[np.float64], scale: Normalize, colors: Colormap
-) -> AxesImage:
+) -> AxesImage | PathCollection:
+    if "node" in maps.dims:
+        return draw_network(axes, maps, values, scale, colors)
     (left, right, x), (top, bottom, y) = _axis(maps["x"]), _axis(maps["y"])
     image = axes.imshow(
         values, cmap=colors, norm=scale, extent=(left, right, bottom, top), interpolation="nearest"

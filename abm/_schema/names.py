@@ -29,6 +29,11 @@ def resistance_column(host: str) -> str:
 
 
 def name_faults(scenario: "Settings") -> Iterator[Fault]:
+    yield from _unusable(scenario)
+    yield from _clashing(scenario)
+
+
+def _unusable(scenario: "Settings") -> Iterator[Fault]:
     for group in ("hosts", "parasitoids", "controls"):
         names = getattr(scenario, group)
         if len(names) > MAX_NAMED:
@@ -42,6 +47,9 @@ def name_faults(scenario: "Settings") -> Iterator[Fault]:
                         "letters, digits, spaces, dots, hyphens and underscores."
                     ),
                 )
+
+
+def _clashing(scenario: "Settings") -> Iterator[Fault]:
     columns = {
         *_RESERVED,
         *map(treated_column, scenario.controls),
