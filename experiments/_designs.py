@@ -3,7 +3,7 @@
 import math
 from abc import abstractmethod
 from collections.abc import Iterable, Mapping, Sequence, Sized
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any, overload
 
@@ -11,6 +11,7 @@ import numpy as np
 
 from abm._arrays import Floats
 from abm._errors import InputError, Problems
+from abm._files.networks.graphs import from_graph, is_graph
 from abm._scenario.documents import split_key, to_plain
 from abm._scenario.scenario import Scenario
 from experiments._runs.job import Point
@@ -77,7 +78,7 @@ def _axis(values: Iterable[Any]) -> Span | Choices:
     if isinstance(values, str | Mapping) or not isinstance(values, Sized):
         raise InputError("give a list of values, or a range as the tuple (low, high).")
     require_size(len(values), 1)
-    listed = [_native(value) for value in values]
+    listed = [to_plain(value, _native) for value in values]
     if isinstance(values, tuple) and len(listed) == 2 and all(map(is_number, listed)):
         if not -math.inf < listed[0] < listed[1] < math.inf:
             raise InputError(f"the range {values} must run from a lower number to a higher one.")
@@ -90,10 +91,9 @@ def _axis(values: Iterable[Any]) -> Span | Choices:
 
 
 def _native(value: object) -> Any:
-    plain = to_plain(value.tolist() if isinstance(value, np.generic | np.ndarray) else value)
-    if isinstance(plain, dict):
-        return {name: _native(item) for name, item in plain.items()}
-    return [_native(item) for item in plain] if isinstance(plain, list) else plain
+    if is_graph(value):
+        return from_graph(value)
+    return value.tolist() if isinstance(value, np.generic | np.ndarray) else value
 
 
 def is_number(value: object) -> bool:
@@ -109,16 +109,24 @@ def described(axes: Axes) -> dict[str, Any]:
     return {"keys": list(axes), "vary": {key: str(axis) for key, axis in axes.items()}}
 
 
+def middle_of(axes: Axes) -> dict[str, Any]:
+    return {key: axis.at(0.5) for key, axis in axes.items()}
+
+
 def with_whole_spans(scenario: Scenario, axes: Axes) -> Axes:
-    """Mark the ranges of keys, such as `every`, that take only whole numbers."""
-    middle = {
-        key: Span(axis.low, axis.high, isinstance(axis.low + axis.high, int)).at(0.5)
-        if isinstance(axis, Span)
-        else axis.values[0]
-        for key, axis in axes.items()
-    }
-    lows = {key: axis.low for key, axis in axes.items() if isinstance(axis, Span)}
-    probe = middle | {key: low for key, low in lows.items() if not isinstance(middle[key], int)}
+    """Mark the ranges of keys, such as `every`, that the scenario keeps as whole numbers."""
+    probe = middle_of(
+        {
+            key: replace(axis, whole=isinstance(axis.low + axis.high, int))
+            if isinstance(axis, Span)
+            else axis
+            for key, axis in axes.items()
+        }
+    )
+    # A whole-number key refuses a range with a fraction at an end, whatever its middle.
+    for key, axis in axes.items():
+        if isinstance(axis, Span) and not isinstance(axis.low + axis.high, int):
+            probe[key] = axis.high if isinstance(axis.low, int) else axis.low
     survey([scenario], [Point(probe)])
     document = scenario.updated(probe).to_dict()
     return {

@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
+from typing import ClassVar
 
 import pandas as pd
 
@@ -24,6 +25,11 @@ from viz._report import Listing, Part, Report, Section, Table
 
 def is_share(outcome: str) -> bool:
     return outcome == "above_injury" or is_yes_or_no(outcome)
+
+
+def is_gain(outcome: str) -> bool:
+    """Whether more of it is better."""
+    return outcome.startswith(("net_return", "first_injury", "resistance_step_", "died_out_"))
 
 
 def titled(outcome: str) -> str:
@@ -86,6 +92,8 @@ def outcome_options(outcomes: list[str]) -> list[str]:
 
 class Findings(ABC):
     """What an experiment found."""
+
+    _kind: ClassVar[str]
 
     def __init__(self, table: RunTable, outcomes: list[str]) -> None:
         self._table = table
@@ -160,16 +168,12 @@ class Findings(ABC):
         self._save_tables()
         experiment = self._table.experiment
         Report(
-            title=self._title(),
+            title=": ".join(filter(None, (self._kind, experiment.scenarios[0].title))),
             finding=self.finding,
             cautions=self.cautions,
             sections=[*self._sections(), self._glossary()],
             redo=list(self._redo()),
         ).save(experiment.folder / REPORT)
-
-    def _title(self) -> str:
-        title = self._table.experiment.scenarios[0].title
-        return type(self).__name__ + (f": {title}" if title else "")
 
     def _path(self, name: str) -> Path:
         return self._table.experiment.folder / name
@@ -189,21 +193,28 @@ class Findings(ABC):
             (row for outcome in self._outcomes for row in rows(outcome)),
         )
 
-    def _cells(self, outcome: str, places: Sequence[int]) -> list[str]:
-        found, happened = self._table.estimates(outcome), self._table.happened(outcome)
+    def _cells(
+        self, outcome: str, places: Sequence[int], table: RunTable | None = None
+    ) -> list[str]:
+        table = table or self._table
+        found, happened = table.estimates(outcome), table.happened(outcome)
         return [
             worded(outcome, found.mean[i], found.low[i], found.high[i], happened[i]) for i in places
         ]
 
-    def _settings(self, place: int) -> list[str]:
-        labels = self._table.labels(place)
-        return [item if isinstance(item, str) else f"{item:.6g}" for item in labels]
+    def _where(self, place: int) -> str:
+        pairs = zip(self._table.keys, _texts(self._table.labels(place)), strict=True)
+        return ", ".join(f"{key} = {value}" for key, value in pairs)
 
-    def _means(self, places: Sequence[int], caption: str) -> Table:
-        columns = [self._cells(outcome, places) for outcome in self._outcomes]
+    def _means(self, places: Sequence[int], caption: str, table: RunTable | None = None) -> Table:
+        table = table or self._table
+        columns = [self._cells(outcome, places, table) for outcome in self._outcomes]
         return Table(
-            [*self._table.keys, *map(titled, self._outcomes)],
-            [[*self._settings(i), *cells] for i, *cells in zip(places, *columns, strict=True)],
+            [*table.keys, *map(titled, self._outcomes)],
+            [
+                [*_texts(table.labels(i)), *cells]
+                for i, *cells in zip(places, *columns, strict=True)
+            ],
             caption,
         )
 
@@ -236,3 +247,7 @@ class Findings(ABC):
         if digests := experiment.inputs.digests:
             lines = (f"{digest}  {name}" for name, digest in digests.items())
             yield Listing("\n".join(lines), "The SHA-256 of each input file", folded=True)
+
+
+def _texts(labels: Sequence[float | str]) -> list[str]:
+    return [item if isinstance(item, str) else f"{item:.7g}" for item in labels]

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from abm._files.atomic import atomic_path
+from abm._files.networks.network import Network
 
 _FORMULA = ("=", "+", "-", "@", "\t", "\r", "\n")
 
@@ -31,7 +32,7 @@ def setting(value: object, *, quoted: bool = False) -> str:
         return f"{{ {', '.join(pairs)} }}"
     if isinstance(value, Sequence):
         return f"[{', '.join(setting(item, quoted=True) for item in value)}]"
-    return str(value).lower()
+    return f"network-{value.digest[:12]}" if isinstance(value, Network) else str(value).lower()
 
 
 def _cell(value: object) -> object:

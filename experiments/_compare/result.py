@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from abm._results.outcomes import whether
 from abm._scenario.scenario import Scenario
 from experiments._compare.pairs import UNKNOWN, WITHIN_NOISE, Difference, difference
-from experiments._findings import Findings, band_of, is_share, outcome_options, titled
+from experiments._findings import Findings, band_of, is_gain, is_share, outcome_options, titled
 from experiments._runs.folder import DIFFERENCES, FIGURE
 from experiments._runs.table import RunTable
 from experiments._spreadsheet import write_csv
@@ -20,12 +20,13 @@ from viz._estimates import Band, as_percent, draw_intervals
 from viz._report import Chart, Section, Table
 from viz._style import GRAY, VERMILION, new_figure, save_figure, tidy
 
-_HIGHER_IS_BETTER = ("net_return", "first_injury", "resistance_step_", "died_out_")
 _HEADER = ("strategy", "against", "outcome", *Difference._fields)
 
 
 class Comparison(Findings):
     """What `compare` returns."""
+
+    _kind = "Comparison"
 
     def __init__(self, table: RunTable, outcomes: list[str], names: list[str]) -> None:
         super().__init__(table, outcomes)
@@ -35,7 +36,7 @@ class Comparison(Findings):
     def finding(self) -> str:
         outcome = self._outcomes[0]
         values, mean = self._table.values(outcome), self._table.estimates(outcome).mean
-        highest = outcome.startswith(_HIGHER_IS_BETTER)
+        highest = is_gain(outcome)
         ranked = [
             i for i in np.argsort(-mean if highest else mean, stable=True) if mean[i] == mean[i]
         ]

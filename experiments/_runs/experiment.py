@@ -3,7 +3,7 @@
 import hashlib
 import logging
 import tempfile
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,7 +14,7 @@ import tomli_w
 from abm._errors import InputError
 from abm._files.atomic import write_text
 from abm._results.folder import SCENARIO as SCENARIO
-from abm._scenario.documents import Document, to_plain
+from abm._scenario.documents import Document
 from abm._scenario.scenario import Scenario
 from abm._schema.settings import FORMAT
 from experiments._runs.backlog import Backlog
@@ -111,14 +111,10 @@ class Experiment:
             self._pool = stack.enter_context(closing(self._workers(client)))
             yield
 
-    def run(self, points: Sequence[Point], replicates: range | None = None) -> Iterator[Row]:
+    def run(self, points: Sequence[Point], replicates: range | None = None) -> Iterable[Row]:
         """Do what is left of a batch, and return all its rows, by point and then replicate."""
         replicates = replicates or range(self.replicates)
-        digest = hashlib.sha256(str(replicates.start).encode())
-        for point in points:
-            digest.update(repr(self._relocated(point)).encode())
-        path = self.folder / JOURNALS / digest.hexdigest()[:24]
-        with closing(Journal(path, len(points), replicates)) as journal:
+        with closing(self._journal(points, replicates)) as journal:
             runs = len(points) * len(replicates)
             if journal.done and runs == self._expected:
                 _log.info("Resuming: %s of %s runs are done.", f"{journal.done:,}", f"{runs:,}")
@@ -126,15 +122,22 @@ class Experiment:
             for row in self._pool.rows(Backlog(self._tasks(points, journal), runs - journal.done)):
                 journal.add(row)
                 self._advance(1)
-        return journal.rows()
+        return journal
 
     def document(self, scenario: Scenario) -> Document:
         """A scenario as a file in the folder must write it, without its seed and replicates."""
-        document = to_plain(scenario, self.inputs.name_of)
+        document = self.inputs.relocated(scenario)
         return {name: item for name, item in document.items() if name not in ("seed", "replicates")}
 
     def text(self, document: Document) -> str:
         return tomli_w.dumps({"format": FORMAT, **document, "seed": self.seed})
+
+    def _journal(self, points: Sequence[Point], replicates: range) -> Journal:
+        digest = hashlib.sha256(str(replicates.start).encode())
+        for point in points:
+            digest.update(repr(self._relocated(point)).encode())
+        path = self.folder / JOURNALS / digest.hexdigest()[:24]
+        return Journal(path, len(points), replicates)
 
     def _claim(self) -> None:
         self.seed = claim(

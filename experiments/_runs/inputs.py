@@ -1,13 +1,17 @@
 """An experiment's own copies of its input files, so that none can change under its runs."""
 
 import shutil
-from collections.abc import Iterable, Mapping
+import tempfile
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from abm._errors import InputError
 from abm._files.atomic import atomic_path
+from abm._files.networks.graphs import save_in
+from abm._files.networks.network import Network
 from abm._results.summary import _digest
+from abm._scenario.documents import to_plain
 
 INPUTS = "inputs"
 
@@ -18,10 +22,15 @@ _COMPANIONS = ("{stem}.prj", "{stem}.PRJ", "{stem}.tfw", "{name}.aux.xml", "{nam
 class Inputs:
     """Gives each file a path within the experiment's folder."""
 
-    def __init__(self, files: Iterable[Path]) -> None:
+    def __init__(self, sources: Iterable[Path | Network]) -> None:
+        self._scratch = tempfile.TemporaryDirectory(prefix="cotesia-")
+        self._files = {
+            each: save_in(Path(self._scratch.name), each) if isinstance(each, Network) else each
+            for each in sources
+        }
         self._names: dict[Path, str] = {}
         stems: list[str] = []
-        for file in files:
+        for file in self._files.values():
             stems.append(file.stem.casefold())
             namesakes = stems.count(stems[-1])
             folder = INPUTS if namesakes == 1 else f"{INPUTS}/{namesakes}"
@@ -42,16 +51,21 @@ class Inputs:
                 shutil.copyfile(file, scratch)
             if _digest(copy) != self.digests[name]:
                 raise InputError(f"{file} changed while it was read. Run the command again.")
+        self._scratch.cleanup()
 
-    def relocated(self, value: Any, origin: Path) -> Any:
-        """`value` with each path to an input, from `origin`, turned into that of its copy."""
-        if isinstance(value, Mapping):
-            return {name: self.relocated(item, origin) for name, item in value.items()}
-        if isinstance(value, list | tuple):
-            return [self.relocated(item, origin) for item in value]
-        if self._names and isinstance(value, str | Path) and "\0" not in str(value):
-            return self._names.get((origin / value).resolve(), value)
-        return value
+    def relocated(self, value: object, origin: Path | None = None) -> Any:
+        """`value` with each input turned into the path of its copy.
 
-    def name_of(self, file: Path) -> str:
-        return self._names[file]
+        Args:
+            origin: The folder from which text may name a file, where `value` is not yet parsed.
+        """
+
+        def leaf(item: object) -> object:
+            source = item
+            if origin and self._files and isinstance(item, str | Path) and "\0" not in str(item):
+                source = (origin / item).resolve()
+            if isinstance(source, Path | Network) and source in self._files:
+                return self._names[self._files[source]]
+            return item
+
+        return to_plain(value, leaf)

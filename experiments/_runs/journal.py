@@ -64,7 +64,7 @@ class Journal:
     def close(self) -> None:
         self._file.close()
 
-    def rows(self) -> Iterator[Row]:
+    def __iter__(self) -> Iterator[Row]:
         """All the runs, by point and then by replicate."""
         with self._path.open("rb") as lines:
             for start in self._starts.flat:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from abm._errors import InputError, suggestion
+from abm._files.networks.network import Network
 from abm._plan import simulated_landscape
 from abm._results.outcomes import outcome_names
 from abm._scenario.scenario import Scenario
@@ -39,7 +40,7 @@ class Survey:
 
     outcomes: dict[str, bool] = field(default_factory=dict)
     """Whether any point measures each."""
-    files: dict[Path, None] = field(default_factory=dict)
+    files: dict[Path | Network, None] = field(default_factory=dict)
     injury_is_derived: bool = False
     """Whether they have different injury levels, though none was given."""
     seconds_a_run: float = 0.0
@@ -59,7 +60,7 @@ def survey(scenarios: Sequence[Scenario], points: Sequence[Point]) -> Survey:
     """Raise one InputError for the faults of `points`, each with the first point that has it."""
     if len(points) >= _WORTH_A_MESSAGE:
         _log.info("Checking %s combinations.", f"{len(points):,}")
-    found = Survey(files=dict.fromkeys(file for each in scenarios for file in each.files))
+    found = Survey(files=dict.fromkeys(file for each in scenarios for file in _sources(each)))
     problems: dict[str, str] = {}
     levels: set[object] = set()
     for point in points:
@@ -74,7 +75,7 @@ def survey(scenarios: Sequence[Scenario], points: Sequence[Point]) -> Survey:
             continue
         for name, measured in outcome_names(scenario).items():
             found.outcomes[name] = measured or found.outcomes.get(name, False)
-        found.files |= dict.fromkeys(scenario.files)
+        found.files |= dict.fromkeys(_sources(scenario))
         found.seconds_a_run += _seconds(scenario) / len(points)
         if scenario.economics and scenario.economics.injury_level is None and len(levels) < 2:
             levels.add(scenario.injury_level)
@@ -82,6 +83,11 @@ def survey(scenarios: Sequence[Scenario], points: Sequence[Point]) -> Survey:
         raise InputError(*problems.values())
     found.injury_is_derived = len(levels) > 1
     return found
+
+
+def _sources(scenario: Scenario) -> tuple[Path | Network, ...]:
+    network = scenario.space.network
+    return (*scenario.files, network) if isinstance(network, Network) else scenario.files
 
 
 def _seconds(scenario: Scenario) -> float:

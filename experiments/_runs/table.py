@@ -45,8 +45,10 @@ class RunTable:
         labels: Callable[[int], Sequence[float | str]],
         rows: Iterable[Row],
         name: str = RUNS,
+        replicates: int | None = None,
     ) -> None:
         self.experiment = experiment
+        self.replicates = replicates or experiment.replicates
         self.keys = list(keys)
         self.labels = labels
         self.statuses: Counter[str] = Counter()
@@ -58,12 +60,12 @@ class RunTable:
         write_csv(self._path, self._header, self._lines(rows))
         self._stamp = self._current_stamp()
         self.size = self.statuses.total()
-        self.points = self.size // experiment.replicates
+        self.points = self.size // self.replicates
 
     def frame(self) -> pd.DataFrame:
         names = self._header[len(self.keys) :]
         runs = pd.concat(self._chunks(names), ignore_index=True).fillna({"reason": ""})
-        settings = self.settings().loc[np.arange(self.size) // self.experiment.replicates]
+        settings = self.settings().loc[np.arange(self.size) // self.replicates]
         return pd.concat([settings.reset_index(drop=True), runs], axis=1)
 
     def settings(self) -> pd.DataFrame:

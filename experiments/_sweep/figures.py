@@ -121,7 +121,7 @@ class GridFigure:
             "\n".join(f"{key} = {item}"[:60] for key, item in zip(rest, items, strict=True))
             for items in itertools.product(*map(self.grid.labels_of, rest))
         ]
-        return titles, Band(mean, low, high, missed.any(axis=-1)), note
+        return titles, Band(mean, low, high, np.asarray(missed.any(axis=-1))), note
 
     def _by_panel(self, values: Floats, rest: list[str]) -> Floats:
         keys, replicates = self.table.keys, values.shape[-1]

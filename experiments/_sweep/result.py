@@ -24,6 +24,8 @@ _MOST_LISTED = 200
 class Sweep(Findings):
     """What `sweep` returns."""
 
+    _kind = "Sweep"
+
     def __init__(self, table: RunTable, outcomes: list[str], design: Design) -> None:
         super().__init__(table, outcomes)
         self._design = design
@@ -39,8 +41,8 @@ class Sweep(Findings):
         lead = f"Over {len(mean):,} combination{'s' * (len(mean) > 1)}, {titled(outcome)}"
         if least == most:
             return f"{lead} was always {least}."
-        low, high = (self._where(place, int((mean == mean[place]).sum())) for place in ends)
-        return f"{lead} ran from {least} {low}, to {most} {high}."
+        low, high = (self._among(place, int((mean == mean[place]).sum())) for place in ends)
+        return f"{lead} ran from {least} {low} to {most} {high}."
 
     def plot(
         self,
@@ -87,10 +89,8 @@ class Sweep(Findings):
         heat_map = kind == "heat-map" if kind else figure.suits_heat_map()
         return figure.heat_map() if heat_map else figure.lines()
 
-    def _where(self, place: int, ties: int) -> str:
-        pairs = zip(self._table.keys, self._settings(place), strict=True)
-        where = "at " + " and ".join(f"{key} = {value}" for key, value in pairs)
-        return where + (f" (as at {ties - 1:,} more)" if ties > 1 else "")
+    def _among(self, place: int, ties: int) -> str:
+        return f"at {self._where(place)}" + (f" (as at {ties - 1:,} more)" if ties > 1 else "")
 
     def _sections(self) -> Iterator[Section]:
         save_figure(self.plot(), self._path(FIGURE))

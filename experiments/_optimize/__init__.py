@@ -1,0 +1,108 @@
+"""The best trade-offs of cost and injury, and the cheapest strategy that is safe."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+from abm._errors import InputError
+from abm._scenario.scenario import Scenario
+from experiments._designs import Axes, Span, Vary, axes_of, described, middle_of, with_whole_spans
+from experiments._findings import is_gain, is_share
+from experiments._optimize.checks import check, fresh_replicates
+from experiments._optimize.result import Optimum
+from experiments._optimize.search import search
+from experiments._optimize.trials import Goal, Trials
+from experiments._runs.experiment import SCENARIO, Experiment, Progress, Venue, prepared
+from experiments._runs.job import Point
+from experiments._runs.survey import require_size, survey
+from experiments._runs.table import RunTable
+
+REPLICATES = 10
+MAX_INJURY = 0.05
+_FEWEST_TRIALS, _MOST_TRIALS = 10, 10_000
+
+
+def optimize(
+    scenario: Scenario | str | Path,
+    vary: Vary,
+    *,
+    max_injury: float | None = None,
+    injury: str = "above_injury",
+    cost: str = "cost",
+    trials: int = 200,
+    replicates: int | None = None,
+    seed: int | None = None,
+    out: str | Path | None = None,
+    overwrite: bool = False,
+    workers: int | None = None,
+    scheduler: Any = None,
+    progress: Progress | None = None,
+) -> Optimum:
+    """Find the cheapest strategy within a limit on injury, and check it on fresh seeds.
+
+    Args:
+        vary: For each dotted key, a range as (low, high), or a list of choices.
+        max_injury: The most that the mean of `injury` may be. For a share, 0.05 by default.
+        injury: The outcome that measures injury, such as `injured` or `peak_pest`.
+        cost: The outcome that measures cost, such as `treatments` or `released`.
+        trials: How many strategies to try, at most.
+        replicates: For each trial. By default the scenario's, or 10 if it gives none.
+
+    The other arguments are those of `sweep`.
+    """
+    venue = Venue(out, overwrite, workers, scheduler, progress)
+    scenario = _with_fixed_level(prepared(scenario, seed, replicates, REPLICATES))
+    if not _FEWEST_TRIALS <= trials <= _MOST_TRIALS:
+        raise InputError(
+            f"trials: must be from {_FEWEST_TRIALS} to {_MOST_TRIALS:,}, not {trials}."
+        )
+    count = scenario.replicates
+    require_size(trials, count)
+    axes = with_whole_spans(scenario, axes_of(vary))
+    found = survey([scenario], [Point({}), *_extremes(axes)])
+    for outcome in (cost, injury):
+        found.require(outcome)
+    goal = _goal(cost, injury, max_injury)
+    identity = {"command": "optimize", **described(axes), **vars(goal), "trials": trials}
+    experiment = Experiment({SCENARIO: scenario}, identity, found, count, venue)
+    with experiment.opened(trials * count + 2 * fresh_replicates(count)):
+        tried = Trials(experiment, axes, goal)
+        search(tried, trials)
+        if not tried.tried:
+            raise InputError(*dict.fromkeys(tried.refused.values()))
+        table = RunTable(experiment, list(axes), tried.labels, tried.rows())
+        result = Optimum(table, tried, check(experiment, tried), trials)
+        if out is not None:
+            result._save()
+    return result
+
+
+def _with_fixed_level(scenario: Scenario) -> Scenario:
+    """A derived level rises as a spray weakens, so the search would win by moving it."""
+    if scenario.economics and scenario.economics.injury_level is None:
+        return scenario.updated({"economics.injury_level": scenario.injury_level})
+    return scenario
+
+
+def _extremes(axes: Axes) -> list[Point]:
+    """Each key at its ends or at each choice, with the others in the middle."""
+    middle = middle_of(axes)
+    return [
+        Point(middle | {key: value})
+        for key, axis in axes.items()
+        for value in ((axis.low, axis.high) if isinstance(axis, Span) else axis.values)
+    ]
+
+
+def _goal(cost: str, injury: str, max_injury: float | None) -> Goal:
+    if cost == injury:
+        raise InputError(f"cost and injury are both {cost}. Name two outcomes to trade off.")
+    for outcome in filter(is_gain, (cost, injury)):
+        raise InputError(f"More {outcome} is better, but cost and injury are both kept low.")
+    if max_injury is None and not is_share(injury):
+        raise InputError(f"Give --max-injury, the most that the mean of {injury} may be.")
+    limit = MAX_INJURY if max_injury is None else float(max_injury)
+    if not 0 <= limit < math.inf or (is_share(injury) and limit > 1):
+        kind = "a share from 0 to 1, such as 0.05" if is_share(injury) else "0 or more"
+        raise InputError(f"max-injury: must be {kind}, not {limit:g}.")
+    return Goal(cost, injury, limit)

@@ -1,0 +1,167 @@
+"""What a search found."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from abm._files.atomic import write_text
+from abm._scenario.scenario import Scenario
+from experiments._compare.pairs import Difference, difference
+from experiments._findings import Findings, amount, is_share, titled, vary_options
+from experiments._optimize.checks import Checks
+from experiments._optimize.trials import Trial, Trials
+from experiments._runs.experiment import SCENARIO
+from experiments._runs.folder import BEST, CHECKS, FIGURE, FRONT
+from experiments._runs.table import RunTable
+from experiments._spreadsheet import write_csv
+from viz._front import front_figure
+from viz._report import Chart, Listing, Section, Table
+from viz._style import save_figure
+
+
+class Optimum(Findings):
+    """What `optimize` returns. Its `runs` are those of the search."""
+
+    _kind = "Optimization"
+
+    def __init__(self, table: RunTable, trials: Trials, checks: Checks | None, budget: int) -> None:
+        money = ["net_return"] * table.experiment.survey.outcomes["net_return"]
+        super().__init__(table, [trials.goal.cost, trials.goal.injury, *money])
+        self._trials = trials
+        self._checks = checks
+        self._budget = budget
+        self._pick = checks.checked[-1] if checks and checks.passed else None
+
+    @property
+    def best(self) -> dict[str, Any] | None:
+        """The recommended value of each key, or None if no strategy held the limit."""
+        return dict(self._trials.point(self._pick.place).changes) if self._pick else None
+
+    @cached_property
+    def scenario(self) -> Scenario | None:
+        """The recommended strategy, ready to run."""
+        given = self._table.experiment.scenarios[0]
+        return given.updated(self.best | {"seed": self.seed}) if self.best else None
+
+    @property
+    def front(self) -> pd.DataFrame:
+        """The strategies that no other beats on both cost and injury, cheapest first."""
+        goal = self._trials.goal
+        return pd.DataFrame(
+            [[*self._trials.labels(t.number), t.cost, t.injury] for t in self._trials.front()],
+            columns=[*self._table.keys, goal.cost, goal.injury],
+        )
+
+    @cached_property
+    def finding(self) -> str:
+        goal = self._trials.goal
+        limit = f"{titled(goal.injury)} within {amount(goal.injury, goal.max_injury)}"
+        if not self._checks:
+            front = self._trials.front()
+            least = "".join(self._cells(goal.injury, [trial.number for trial in front[-1:]]))
+            return f"None of {self._table.points:,} strategies surely keeps {limit}." + (
+                f" The least is {least}, with {self._where(front[-1].number)}." if front else ""
+            )
+        if not self._pick:
+            return f"No strategy kept {limit} when checked on fresh seeds. Raise --replicates."
+        (was, cost), (before, injury) = (self._checked(name) for name in (goal.cost, goal.injury))
+        gap = self._change(goal.cost)
+        size = gap.worded(goal.cost, signed=False)
+        saving = {"lower": f"a saving of {size}", "higher": f"a rise of {size}", "same": "the same"}
+        return (
+            f"The cheapest strategy found that keeps {limit} has {self._where(self._pick.number)}. "
+            f"On {self._checks.table.replicates:,} fresh seeds its {titled(goal.injury)} is "
+            f"{injury} and its {titled(goal.cost)} {cost}. The scenario as given has {before} and "
+            f"{was}: {saving.get(gap.verdict, f'the difference in {goal.cost} is {gap.verdict}')}."
+        )
+
+    def plot(self) -> Figure:
+        """Draw every trial's injury against its cost, with the front and the recommendation."""
+        goal = self._trials.goal
+
+        def points(trials: list[Trial]) -> Any:
+            return np.array([(trial.cost, trial.injury) for trial in trials]).reshape(-1, 2)
+
+        return front_figure(
+            points(self._trials.tried),
+            points(self._trials.front()),
+            points([self._pick] if self._pick else []),
+            limit=goal.max_injury,
+            labels=(titled(goal.cost), titled(goal.injury)),
+            is_share=is_share(goal.injury),
+        )
+
+    def _checked(self, outcome: str) -> list[str]:
+        """An outcome of the scenario as given and of the last strategy, in the last check."""
+        assert self._checks
+        return self._cells(outcome, [-2, -1], self._checks.table)
+
+    def _change(self, outcome: str) -> Difference:
+        assert self._checks
+        given, checked = self._checks.table.values(outcome)[-2:]
+        return difference(outcome, checked, given)
+
+    def _cautions(self) -> Iterator[str]:
+        yield from super()._cautions()
+        trials, goal = self._trials, self._trials.goal
+        if trials.refused:
+            reason = next(iter(trials.refused.values()))
+            yield f"{len(trials.refused):,} combinations were not valid, and were skipped. {reason}"
+        if not any(trial.cost for trial in trials.tried):
+            yield f"{goal.cost} is always 0. Give the controls a price, or try --cost treatments."
+        if not (self._checks and self._pick):
+            return
+        if missed := len(self._checks.checked) - 1:
+            yield f"Cheaper strategies failed {missed} checks on fresh seeds before this one held."
+        if self._checks.table.estimates(goal.injury).high[-1] > goal.max_injury:
+            yield f"The interval of {titled(goal.injury)} reaches past the limit."
+        for key in trials.hemmed_in(self._pick):
+            yield f"{key} is at an end of its range. A cheaper strategy may lie beyond."
+
+    def _save_tables(self) -> None:
+        super()._save_tables()
+        write_csv(self._path(FRONT), self.front.columns, self.front.itertuples(index=False))
+        self._path(BEST).unlink(missing_ok=True)
+        if self.scenario:
+            write_text(self._path(BEST), self._best_text())
+
+    def _best_text(self) -> str:
+        assert self.scenario
+        return self._table.experiment.text(self._table.experiment.document(self.scenario))
+
+    def _sections(self) -> Iterator[Section]:
+        if self._checks:
+            yield self._check_section(self._checks.table)
+        save_figure(self.plot(), self._path(FIGURE))
+        front = self._trials.front()
+        caption = f"{self._table.points:,} strategies, all under the same luck."
+        table = self._means([trial.number for trial in front], f"The front. {self._basis()}")
+        yield Section("Cost against injury", [Chart(self._path(FIGURE), caption), table])
+
+    def _check_section(self, runs: RunTable) -> Section:
+        method = (
+            "The search takes a strategy as safe if the top of its 95 % interval is within the "
+            f"limit. The cheapest is run again on {runs.replicates:,} fresh seeds, beside the "
+            f"scenario as given, and holds if its mean is within the limit. {CHECKS} has the runs."
+        )
+        parts: list[str | Table | Listing] = [method]
+        parts.append(self._means(range(runs.points), "Means, with 95 % intervals.", runs))
+        if self._pick:
+            gaps = {name: self._change(name) for name in self._outcomes}
+            rows = [[titled(name), gap.worded(name), gap.verdict] for name, gap in gaps.items()]
+            caption = "The recommended strategy less the scenario as given, seed by seed."
+            parts.append(Table(["outcome", "difference", "verdict"], rows, caption))
+            parts.append(Listing(self._best_text(), f"{BEST}, ready to run", folded=True))
+        return Section("The check on fresh seeds", parts)
+
+    def _command(self) -> list[str]:
+        goal = self._trials.goal
+        return [
+            *("optimize", SCENARIO, *vary_options(self._table.experiment, self._trials.axes)),
+            *("--cost", goal.cost, "--injury", goal.injury, "--max-injury", str(goal.max_injury)),
+            *("--trials", str(self._budget)),
+        ]

@@ -1,0 +1,66 @@
+"""Which inputs matter."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from abm._errors import InputError, suggestion
+from abm._scenario.scenario import Scenario
+from experiments._designs import Sample, Vary, axes_of, described, with_whole_spans
+from experiments._findings import chosen
+from experiments._runs.experiment import SCENARIO, Experiment, Progress, Venue, prepared
+from experiments._runs.survey import require_size, survey
+from experiments._runs.table import RunTable
+from experiments._sensitivity.methods import METHODS
+from experiments._sensitivity.result import Sensitivity
+
+_USUAL = ("mean_pest", "above_injury", "net_return")
+_FEWEST_SAMPLES = 4
+
+
+def sensitivity(
+    scenario: Scenario | str | Path,
+    vary: Vary,
+    *,
+    method: str = "sobol",
+    samples: int | None = None,
+    outcomes: str | Sequence[str] | None = None,
+    replicates: int | None = None,
+    seed: int | None = None,
+    out: str | Path | None = None,
+    overwrite: bool = False,
+    workers: int | None = None,
+    scheduler: Any = None,
+    progress: Progress | None = None,
+) -> Sensitivity:
+    """Rank keys by their effect on the mean of an outcome.
+
+    Args:
+        vary: For each dotted key, a range as (low, high), or a list of equally likely values.
+        method: "sobol" for shares of the variance, or "morris" to screen in fewer runs.
+        samples: Sobol's takes samples × (keys + 2) combinations, with 256 by default. Morris's
+            takes samples × (keys + 1), with 20.
+
+    The other arguments are those of `sweep`.
+    """
+    venue = Venue(out, overwrite, workers, scheduler, progress)
+    scenario, axes = prepared(scenario, seed, replicates), axes_of(vary)
+    if method not in METHODS:
+        raise InputError(f'method: cannot be "{method}". {suggestion(method, METHODS)}')
+    if samples is None:
+        samples = METHODS[method].usual_samples
+    if samples < _FEWEST_SAMPLES:
+        raise InputError(f"samples: must be at least {_FEWEST_SAMPLES}, not {samples}.")
+    scheme = METHODS[method](len(axes), samples)
+    require_size(scheme.points, scenario.replicates)
+    design = Sample(with_whole_spans(scenario, axes), scheme.shares())
+    found = survey([scenario], design)
+    reported = chosen(outcomes, found, _USUAL)
+    identity = {"command": "sensitivity", **described(axes), "method": method, "samples": samples}
+    experiment = Experiment({SCENARIO: scenario}, identity, found, scenario.replicates, venue)
+    with experiment.opened(len(design) * scenario.replicates):
+        table = RunTable(experiment, list(axes), design.labels, experiment.run(design))
+        result = Sensitivity(table, reported, design, scheme)
+        if out is not None:
+            result._save()
+    return result
