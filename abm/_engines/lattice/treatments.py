@@ -4,21 +4,39 @@ A control costs `cost` per area treated, plus `release_cost` for each insect rel
 """
 
 from abm._compiled import arithmetic
+from abm._compiled.intrinsics import accumulate
 from abm._compiled.operation import Block, Bytes, Row, Words, operation
 from abm._compiled.program import Slot, Varies
 from abm._engines.lattice.workshop import Workshop
-from abm._engines.totals import Total
+from abm._engines.totals import Total, pulses_key
 from abm._plan import ControlPart
 from abm._schema.names import treated_column
 
 
-def record_treatment(shop: Workshop, control: ControlPart, times: Slot, tally: Slot) -> None:
-    """`times` is how often the control acted on each patch, and `tally` its sum."""
+def record_treatment(shop: Workshop, control: ControlPart, acting: Slot, tally: Slot) -> None:
+    """`acting` is 1 on the patches where the control acted, and `tally` its sum."""
+    _note_patches(shop, control, acting, tally)
+    _charge(shop, control, acting, tally)
+
+
+def record_pulses(shop: Workshop, control: ControlPart, times: Slot) -> None:
+    """`times` is how often the control acted on each patch. Each time is paid for."""
+    program = shop.program
+    program.each(_tally_pulses, patches := program.tally(), pulses := program.tally(), times)
+    program.record(pulses_key(control.name), pulses)
+    _note_patches(shop, control, times, patches)
+    _charge(shop, control, times, pulses)
+
+
+def _note_patches(shop: Workshop, control: ControlPart, times: Slot, patches: Slot) -> None:
     program = shop.program
     program.each(_mark, shop.treated, times, program.words(bool(shop.treatments)))
-    program.record(treated_column(control.name), tally)
-    shop.treatments.append(tally)
+    program.record(treated_column(control.name), patches)
+    shop.treatments.append(patches)
 
+
+def _charge(shop: Workshop, control: ControlPart, times: Slot, tally: Slot) -> None:
+    program = shop.program
     amounts = [control.parameter("release", parasitoid.name) for parasitoid in shop.parasitoids]
     amounts += [control.parameter("sterile", host.name) for host in shop.hosts]
     released = program.sum_of([shop.row(amount) for amount in amounts if not amount.is_always(0)])
@@ -59,3 +77,12 @@ def _tally_marks(block: Block, tally: Row, treated: Bytes) -> None:
     for i in range(block.size):
         count += treated[i]
     tally[0] = count
+
+
+@operation
+def _tally_pulses(block: Block, patches: Row, pulses: Row, times: Row) -> None:
+    count = total = 0.0
+    for i in range(block.size):
+        count = accumulate(count, min(times[i], 1.0))
+        total = accumulate(total, times[i])
+    patches[0], pulses[0] = count, total
