@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Literal
 
 import mesa
 import numpy as np
+from mesa.agent import AgentSet
 
 from abm._arrays import Mask
 from abm._densities import Densities
@@ -15,6 +16,7 @@ from abm._engines.counting import count_insects, stacked
 from abm._engines.registry import engine_for
 from abm._engines.totals import Census, Total, census_from
 from abm._errors import InputError, SimulationError, suggestion
+from abm._growers.grower import Grower
 from abm._limits import UNBOUNDED
 from abm._parameters.streams import Streams, fresh_seed
 from abm._plan import Plan
@@ -42,6 +44,7 @@ class IPMModel(mesa.Model):  # type: ignore[misc]
         threads: How many cores to use. By default, as many as the map can keep busy.
         insects: On the `agents` engine, your subclass of `HostAgent` or `ParasitoidAgent` for any
             species, by name.
+        grower: Your subclass of `Grower`, for the controls with `scope = "field"`.
 
     Attributes:
         settings: The scenario. (`scenario` is a name that Mesa keeps for itself.)
@@ -64,14 +67,9 @@ class IPMModel(mesa.Model):  # type: ignore[misc]
         replicate: int = 0,
         threads: int | None = None,
         insects: "Mapping[str, type[Insect]] | None" = None,
+        grower: type[Grower] = Grower,
     ) -> None:
-        if threads is not None and threads < 1:
-            raise InputError(f"threads: must be at least 1, not {threads}.")
-        if insects and scenario.engine != "agents":
-            raise InputError(
-                f"insects: the {scenario.engine} engine has no agent for each insect. "
-                'Set engine = "agents".'
-            )
+        _check_options(scenario, threads, insects, grower)
         self._streams = Streams(_seed(scenario.seed if rng is None else rng), int(replicate))
         super().__init__(rng=self._streams.key("mesa"))
         self.settings = scenario
@@ -80,9 +78,12 @@ class IPMModel(mesa.Model):  # type: ignore[misc]
         self._hooks: dict[Stage, list[Hook]] = {}
         self._agents_made = 0
         self._insect_classes = dict(insects or {})
+        self._grower_class = grower
         self._engine = engine_for(scenario)(Plan(scenario, self._streams), self)
         self.density = Densities(self._engine)
         self._count_the_start()
+        if self._engine.growers:
+            self._engine.growers.settle_in()
 
     @property
     def seed(self) -> int:
@@ -108,6 +109,11 @@ class IPMModel(mesa.Model):  # type: ignore[misc]
     def treated(self) -> Mask:
         """The patches on which any control acted in the last step."""
         return self._engine.treated().copy()
+
+    @property
+    def growers(self) -> AgentSet:
+        """The grower of each managed field."""
+        return AgentSet(self.agents_by_type.get(self._grower_class, ()), random=self.random)
 
     @property
     def notes(self) -> list[str]:
@@ -166,8 +172,15 @@ class IPMModel(mesa.Model):  # type: ignore[misc]
         pauses: Pauses = {
             stage: partial(self._pause, stage) for stage in self._hooks if stage != Stage.CENSUS
         }
-        totals = self._engine.advance(self.generation, 1 if self._hooks else count, pauses)
+        growers = self._engine.growers
+        totals = self._engine.advance(
+            self.generation, 1 if self._hooks or growers else count, pauses
+        )
         self.density._settle()
+        if growers:
+            totals[Total.COST] = totals.get(Total.COST, np.zeros(1)) + growers.close_step(
+                self.generation, self._engine.density
+            )
         census = census_from(totals, self._engine.plan)
         self.generation += len(census[Total.DENSEST])
         self._keep(census)
@@ -195,6 +208,24 @@ class IPMModel(mesa.Model):  # type: ignore[misc]
     def _keep(self, census: Census) -> None:
         self._latest = census
         self.running = self.generation < self.settings.steps and self.status != "unbounded"
+
+
+def _check_options(
+    scenario: Scenario, threads: int | None, insects: object, grower: object
+) -> None:
+    if threads is not None and threads < 1:
+        raise InputError(f"threads: must be at least 1, not {threads}.")
+    if insects and scenario.engine != "agents":
+        raise InputError(
+            f"insects: the {scenario.engine} engine has no agent for each insect. "
+            'Set engine = "agents".'
+        )
+    if grower is Grower:
+        return
+    if not (isinstance(grower, type) and issubclass(grower, Grower)):
+        raise InputError(f"grower: needs a subclass of Grower, not {grower!r}.")
+    if all(control.scope != "field" for control in scenario.controls.values()):
+        raise InputError('grower: has nothing to decide. Give a control scope = "field".')
 
 
 def _seed(source: int | np.random.Generator | np.random.SeedSequence | None) -> int:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 from abm._arrays import Floats, Mask
 from abm._engines.totals import Totals
+from abm._growers.growers import Growers
 from abm._plan import Plan
 from meanfield import Stage
 
@@ -28,6 +29,9 @@ class Engine(ABC):
 
     def __init__(self, plan: Plan, model: "IPMModel") -> None:
         self.plan = plan
+        self._model = model
+        self.growers = Growers(plan, model) if _has_growers(plan) else None
+        """Those who decide where each control with `scope = "field"` acts."""
 
     @property
     def notes(self) -> list[str]:
@@ -64,3 +68,13 @@ class Engine(ABC):
     def replan(self, plan: Plan) -> None:
         """Go on with the same insects under a plan that differs in no key that needs a restart."""
         self.plan = plan
+        if self.growers:
+            self.growers.replan(plan)
+        elif _has_growers(plan):
+            self.growers = Growers(plan, self._model)
+        if self.growers:
+            self.growers.settle_in()
+
+
+def _has_growers(plan: Plan) -> bool:
+    return any(control.settings.scope == "field" for control in plan.controls)

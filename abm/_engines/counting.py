@@ -8,6 +8,7 @@ import numpy as np
 
 from abm._arrays import Floats, Integers, Mask
 from abm._engines.base import Engine, Pauses
+from abm._engines.charges import charges
 from abm._engines.totals import Total, Totals, pulses_key
 from abm._errors import SimulationError
 from abm._limits import UNBOUNDED
@@ -33,13 +34,7 @@ class Actions:
 
     def record(self, control: ControlPart, times: Mask | Integers) -> None:
         """Note, once a step, how many times a control acted on each patch."""
-        plan, step = self._plan, self._step
-        released = sum(control.parameter("release", p.name).at(step) for p in plan.parasitoids)
-        released += sum(control.parameter("sterile", host.name).at(step) for host in plan.hosts)
-        price = (
-            control.parameter("cost").at(step)
-            + control.parameter("release_cost").at(step) * released
-        )
+        released, price = charges(self._plan, control, lambda parameter: parameter.at(self._step))
         self.treated |= times > 0
         self.totals[Total.TREATED] = float(np.count_nonzero(self.treated))
         self.totals[treated_column(control.name)] = float(np.count_nonzero(times))

@@ -10,9 +10,9 @@ from pathlib import Path
 from abm._errors import InputError
 
 SERIES, MAPS, SUMMARY, SCENARIO = "series.csv", "maps.nc", "summary.json", "scenario.toml"
-OVERVIEW, ANIMATION = "overview.png", "animation.gif"
+FIELDS, OVERVIEW, ANIMATION = "fields.csv", "overview.png", "animation.gif"
 
-_FILES = (SUMMARY, SERIES, MAPS, SCENARIO, OVERVIEW, ANIMATION)
+_FILES = (SUMMARY, SERIES, MAPS, SCENARIO, FIELDS, OVERVIEW, ANIMATION)
 
 
 @contextmanager

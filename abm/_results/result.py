@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any, Self
 import pandas as pd
 
 from abm._errors import InputError
-from abm._results.folder import MAPS, SCENARIO, SERIES, SUMMARY, staging
+from abm._results.fields import read_fields, write_fields
+from abm._results.folder import FIELDS, MAPS, SCENARIO, SERIES, SUMMARY, staging
 from abm._results.maps import RESULT_FORMAT, MapStore
 from abm._scenario.scenario import Scenario
 
@@ -24,6 +25,7 @@ class Result:
     Attributes:
         series: A row for each replicate and step.
         summary: The status, seed, outcomes and provenance, as in summary.json.
+        fields: A row for each replicate and managed field, or None without growers.
     """
 
     def __init__(
@@ -32,7 +34,9 @@ class Result:
         summary: dict[str, Any],
         scenario: Scenario | Path,
         maps: MapStore | Path,
+        fields: pd.DataFrame | None = None,
     ) -> None:
+        self.fields = fields
         self.series = series
         self.summary = summary
         self._scenario = scenario
@@ -52,7 +56,8 @@ class Result:
                 "Upgrade it."
             )
         series = _read(folder / SERIES, _read_series)
-        return cls(series, summary, folder / SCENARIO, folder / MAPS)
+        fields = _read(folder / FIELDS, read_fields) if (folder / FIELDS).exists() else None
+        return cls(series, summary, folder / SCENARIO, folder / MAPS, fields)
 
     @property
     def status(self) -> str:
@@ -84,7 +89,7 @@ class Result:
         return Scenario.load(self._scenario) if isinstance(self._scenario, Path) else self._scenario
 
     def save(self, folder: str | Path, *, overwrite: bool = False) -> None:
-        """Write the series, the maps, the summary and the scenario."""
+        """Write the series, the maps, the summary, the scenario and any table of fields."""
         with staging(Path(folder), overwrite=overwrite) as stage:
             if isinstance(self._maps, Path):
                 shutil.copyfile(self._maps, stage / MAPS)
@@ -94,6 +99,8 @@ class Result:
 
     def _write_all_but_maps(self, stage: Path, *, overwrite: bool) -> None:
         self.series.to_csv(stage / SERIES, index=False, lineterminator="\n")
+        if self.fields is not None:
+            write_fields(self.fields, stage / FIELDS)
         texts = {
             SCENARIO: self.scenario._toml_for(stage.parent, overwrite=overwrite),
             SUMMARY: json.dumps(self.summary, indent=2, ensure_ascii=False, allow_nan=False) + "\n",

@@ -3,9 +3,10 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from abm._engines.totals import Census, Total
 from abm._errors import SimulationError
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 
 # The engine is asked for about this much work at a time: short enough to answer Ctrl-C at once.
 _SECONDS_A_CALL = 0.1
+_LOOSE = 1000
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,8 @@ class Run:
     outcomes: Outcomes
     notes: list[str]
     stopped_by: SimulationError | KeyboardInterrupt | None
+    fields: dict[str, NDArray[Any]] | None = None
+    """The columns of its table of fields, if it had growers."""
 
     @property
     def steps(self) -> int:
@@ -78,7 +82,7 @@ def run(
             break
         if model.generation != before + len(model._latest[Total.DENSEST]):
             raise SimulationError("A model's step() must call super().step() exactly once.")
-        pieces.append(model._latest)
+        _append(pieces, model._latest)
         pace = (time.perf_counter() - began) / (model.generation - before)
         count = max(1, int(_SECONDS_A_CALL / max(pace, 1e-9)))
         try:
@@ -94,9 +98,16 @@ def run(
         if (stopped_by and model.running) or model.status == "running"
         else model.status
     )
-    return Run(
-        model.replicate, status, census, outcomes_of(census, scenario), model.notes, stopped_by
-    )
+    outcomes, growers = outcomes_of(census, scenario), model._engine.growers
+    fields = growers.table() if growers else None
+    return Run(model.replicate, status, census, outcomes, model.notes, stopped_by, fields)
+
+
+def _append(pieces: list[Census], piece: Census) -> None:
+    """Pieces of one step take far more memory than their numbers, so many are joined into one."""
+    pieces.append(piece)
+    if len(pieces) >= _LOOSE and len(pieces[-_LOOSE][Total.DENSEST]) == 1:
+        pieces[-_LOOSE:] = [_joined(pieces[-_LOOSE:])]
 
 
 def _joined(pieces: list[Census]) -> Census:

@@ -15,6 +15,7 @@ from abm._model import IPMModel
 from abm._parameters.streams import fresh_seed
 from abm._plan import simulated_landscape
 from abm._results.clock import clock_columns
+from abm._results.fields import fields_of
 from abm._results.folder import MAPS, staging
 from abm._results.interrupts import deferred_interrupt
 from abm._results.maps import MapsInMemory, MapStore
@@ -89,6 +90,7 @@ def simulate(
             summarize(scenario, runs, inputs),
             scenario,
             folder.absolute() / MAPS if folder else maps,
+            fields_of(runs),
         )
         if stage:
             result._write_all_but_maps(stage, overwrite=overwrite)

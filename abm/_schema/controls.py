@@ -4,15 +4,23 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from abm._errors import suggestion
-from abm._limits import MAX_STEPS
+from abm._limits import MAX_PATCHES, MAX_STEPS
 from abm._schema.declaration import Fault, Key, Section
 from abm._schema.forms import Value
+from abm._schema.growth import ReadshawCuff
+from abm._schema.scouting import Sequential
 from meanfield import Stage
 from meanfield._control import ON_CROSSING
 
 if TYPE_CHECKING:
     from abm._schema.settings import Settings
 
+
+_WITH_GROWERS = ("density", "counts", "agents")
+_GROWERS_KEYS = (
+    *("samples", "sample_area", "sequential", "sample_cost"),
+    *("delay", "max_treatments", "adoption"),
+)
 
 _HASSELL_CASES = {
     1: Stage.BEFORE_PARASITISM,
@@ -119,9 +127,58 @@ class Control(Section):
         Key("A list of the land classes that it treats; by default, all."),
     ] = None
     scope: Annotated[
-        Literal["patch", "landscape"],
-        Key("Whether each patch decides by its own density, or all at once by their mean."),
+        Literal["patch", "landscape", "field"],
+        Key(
+            "Who decides: each patch by its own density, all at once by their mean, or a grower "
+            "for each field."
+        ),
     ] = "patch"
+
+    # Growers
+    samples: Annotated[
+        int | None,
+        Key(
+            "How many of a field's patches its grower inspects, drawn at random; by default, all.",
+            "patches",
+            low=1,
+            high=MAX_PATCHES,
+            engines=_WITH_GROWERS,
+        ),
+    ] = None
+    sample_area: Annotated[
+        float | None,
+        Key(
+            "The area on which hosts are counted in each sample. Without it, the grower sees the "
+            "true density.",
+            "area",
+            low=1e-12,
+            engines=_WITH_GROWERS,
+        ),
+    ] = None
+    sequential: Annotated[
+        Sequential | None,
+        Key("A sequential plan to scout by, in place of samples.", engines=_WITH_GROWERS),
+    ] = None
+    sample_cost: Annotated[
+        Value, Key("The cost of each sample.", "money", blank=0, engines=_WITH_GROWERS)
+    ] = 0.0
+    delay: Annotated[
+        int,
+        Key(
+            "The time from a grower's decision to the treatment.",
+            "steps",
+            high=MAX_STEPS,
+            engines=_WITH_GROWERS,
+        ),
+    ] = 0
+    max_treatments: Annotated[
+        int | None,
+        Key("The most times that a grower treats.", high=MAX_STEPS, engines=_WITH_GROWERS),
+    ] = None
+    adoption: Annotated[
+        float,
+        Key("The share of the growers who take part.", "share", high=1, engines=_WITH_GROWERS),
+    ] = 1.0
 
     # Money
     cost: Annotated[Value, Key("The cost of treating.", "money per area", blank=0)] = 0.0
@@ -135,6 +192,7 @@ class Control(Section):
     def faults(self, scenario: "Settings") -> Iterator[Fault]:
         yield from self._timing_faults(scenario)
         yield from self._case_faults()
+        yield from self._grower_faults(scenario)
         if self.watch and self.watch not in scenario.hosts:
             yield (
                 "watch",
@@ -160,6 +218,26 @@ class Control(Section):
                 yield "timing", f'"{ON_CROSSING}" needs a threshold to cross.'
             if self.scope not in ("patch", None):
                 yield "scope", f'must be "patch": under "{ON_CROSSING}" each patch acts on its own.'
+
+    def _grower_faults(self, scenario: "Settings") -> Iterator[Fault]:
+        if self.scope not in ("field", None):
+            yield from self.refuse(
+                'belongs to growers. Add scope = "field", or remove it.', *_GROWERS_KEYS
+            )
+        if self.scope != "field":
+            return
+        if scenario.engine == "meanfield":
+            yield (
+                "scope",
+                '"field" cannot be honored by the meanfield engine, which has no growers. '
+                f'Use "patch", or use {" or ".join(_WITH_GROWERS)}.',
+            )
+        if any(isinstance(host.growth, ReadshawCuff) for host in scenario.hosts.values()):
+            yield "scope", '"field" needs growers, and "readshaw-cuff" has none. Use "patch".'
+        yield from self.at_most_one_of("samples", "sequential")
+        for name in ("sample_area", "threshold"):
+            if self.given("sequential") and not self.given(name):
+                yield "sequential", f"needs {name}: the plan weighs counts against a threshold."
 
     def _case_faults(self) -> Iterator[Fault]:
         if not self.case:

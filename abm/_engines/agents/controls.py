@@ -25,6 +25,12 @@ def apply_controls(now: Generation, moment: str, actions: Actions) -> None:
 
 def _decide(now: Generation, control: ControlPart) -> Mask:
     """The cells on which a control acts."""
+    if control.settings.scope == "field":
+        assert now.growers
+        chosen = np.zeros(now.plan.landscape.shape, dtype=bool)
+        hosts = _watched(now, control).reshape(chosen.shape)
+        chosen[now.growers.treat(control.name, now.step, hosts)] = True
+        return chosen.ravel()
     where = control.where.ravel()
     if not control.due(np.array([now.step]))[0]:
         return np.zeros_like(where)

@@ -47,7 +47,7 @@ class AgentsEngine(StepwiseEngine):
             raise InputError(f"engine: at the start {error}") from None
 
     def take_step(self, step: int, actions: Actions, pauses: Pauses) -> None:
-        now = Generation(self.plan, self.insects, step)
+        now = Generation(self.plan, self.insects, self.growers, step)
         census = {name: self.density(name) for name in self.plan.scenario.species}
         for stage in Stage:
             try:

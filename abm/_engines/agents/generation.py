@@ -7,6 +7,7 @@ import numpy as np
 
 from abm._arrays import Floats, Integers
 from abm._engines.agents.populations import Populations
+from abm._growers.growers import Growers
 from abm._parameters.parameter import Parameter
 from abm._plan import Part, Plan
 
@@ -17,6 +18,7 @@ class Generation:
 
     plan: Plan
     insects: Populations
+    growers: Growers | None
     step: int
     offspring: dict[str, Floats] = field(default_factory=dict)
     """For each host, the offspring per host on each cell, once competition has set it."""

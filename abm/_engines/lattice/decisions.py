@@ -3,7 +3,9 @@
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
+from abm._arrays import Floats
 from abm._compiled import arithmetic
 from abm._compiled.intrinsics import accumulate
 from abm._compiled.operation import Block, Bytes, Rate, Row, operation
@@ -16,11 +18,15 @@ from meanfield._control import AT_THRESHOLD
 def decide(shop: Workshop, control: ControlPart) -> tuple[Slot, Slot]:
     """A row that is 1 where the control acts and 0 elsewhere, and the tally of its ones."""
     program = shop.program
-    where = shop.flags(control.where)
-    reading, limit = _SCOPES[control.settings.scope](shop, control, where)
-    if not control.is_always_due:
-        closed = program.scheduled(lambda steps: np.where(control.due(steps), 0.0, np.inf))
-        limit = program.derive(arithmetic.add, limit, closed)
+    if control.settings.scope == "field":
+        where = _chosen_by_growers(shop, control)
+        reading = limit = program.constant(0.0)
+    else:
+        where = shop.flags(control.where)
+        reading, limit = _SCOPES[control.settings.scope](shop, control, where)
+        if not control.is_always_due:
+            closed = program.scheduled(lambda steps: np.where(control.due(steps), 0.0, np.inf))
+            limit = program.derive(arithmetic.add, limit, closed)
     acting, tally = program.scratch(), program.tally()
     program.each(_at_or_above, acting, tally, reading, limit, where)
     return acting, tally
@@ -37,6 +43,20 @@ def watched_hosts(shop: Workshop, control: ControlPart) -> Slot:
             for stock in group
         ]
     )
+
+
+def _chosen_by_growers(shop: Workshop, control: ControlPart) -> Slot:
+    """A map of bytes. Growers keep the calendar themselves, as they may treat after a delay."""
+    growers = shop.growers
+    assert growers
+
+    def choose(step: int, hosts: Floats, chosen: NDArray[np.uint8]) -> None:
+        chosen[...] = 0
+        chosen[growers.treat(control.name, step, hosts)] = 1
+
+    chosen = shop.program.state(shop.program.layout.flat(dtype=np.uint8))
+    shop.program.call(choose, watched_hosts(shop, control), chosen)
+    return chosen
 
 
 def _by_patch(shop: Workshop, control: ControlPart, where: Slot) -> tuple[Slot, Slot]:

@@ -122,9 +122,8 @@ class LatticeEngine(Engine):
         program = Program(self._layout)
         stocks = {name: list(map(program.state, flats)) for name, flats in self._stocks.items()}
         self._treated[:] = 0
-        shop = Workshop(
-            self.fates(program, self.plan), stocks, program.state(self._treated), self._threads
-        )
+        fates, treated = self.fates(program, self.plan), program.state(self._treated)
+        shop = Workshop(fates, stocks, treated, self._threads, self.growers)
         calls = dict(pauses)
         build_step(shop, {stage: partial(_pause, calls, stage) for stage in pauses})
         return _Built(Machine(program, self._threads), stocks, calls)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import numpy as np
 
@@ -14,6 +14,9 @@ from abm._parameters.parameter import Parameter
 from abm._plan import Part, Plan
 from abm._schema.hosts import Host, Species
 from abm._schema.parasitoids import Parasitoid
+
+if TYPE_CHECKING:
+    from abm._growers.growers import Growers
 
 S = TypeVar("S", bound=Species)
 
@@ -47,8 +50,14 @@ class Workshop:
     """The program being built, the populations that it works on, and their parameters as rows."""
 
     def __init__(
-        self, fates: Fates, stocks: dict[str, list[Slot]], treated: Slot, threads: int | None
+        self,
+        fates: Fates,
+        stocks: dict[str, list[Slot]],
+        treated: Slot,
+        threads: int | None,
+        growers: "Growers | None" = None,
     ) -> None:
+        self.growers = growers
         self.threads = threads
         self.fates = fates
         self.program: Program = fates.program

@@ -1,0 +1,76 @@
+"""Scouting by Wald's sequential plan: counts on patches drawn at random, until they decide."""
+
+import numpy as np
+
+from abm._arrays import Floats, Integers
+from abm._errors import InputError, SimulationError
+from abm._growers.holdings import Holdings
+from abm._growers.scouting import Findings, counted
+from abm._schema.controls import Control
+from abm._schema.scouting import Sequential
+from abm._sequential import Decision, SequentialPlan
+
+_AT_A_TIME = 16  # samples; most plans decide within as many
+
+
+def scout_sequentially(
+    control: Control,
+    holdings: Holdings,
+    density: Floats,
+    thresholds: Floats,
+    luck: np.random.Generator,
+) -> Findings:
+    """Inspect every field. One whose threshold is 0 is to be treated without a sample."""
+    assert control.sequential
+    assert control.sample_area
+    found = Findings(
+        np.full(len(holdings), np.nan), np.zeros(len(holdings), dtype=np.int64), thresholds == 0
+    )
+    means = density * control.sample_area
+    for threshold in np.unique(thresholds[thresholds > 0]).tolist():
+        plan = _plan(control.sequential, threshold * control.sample_area)
+        _follow(plan, holdings, np.flatnonzero(thresholds == threshold), means, found, luck)
+    return found._replace(density=found.density / control.sample_area)
+
+
+def _plan(keys: Sequential, critical: float) -> SequentialPlan:
+    try:
+        return SequentialPlan(
+            safe=critical * (1 - keys.margin),
+            damaging=critical * (1 + keys.margin),
+            aggregation=keys.aggregation,
+            false_alarm=keys.false_alarm,
+            miss=keys.miss,
+            min_samples=keys.min_samples,
+            max_samples=keys.max_samples,
+        )
+    except InputError as error:
+        raise SimulationError(
+            f"No sequential plan fits {critical:g} hosts a sample. {error} Change sample_area."
+        ) from None
+
+
+def _follow(
+    plan: SequentialPlan,
+    holdings: Holdings,
+    fields: Integers,
+    means: Floats,
+    found: Findings,
+    luck: np.random.Generator,
+) -> None:
+    """Fill in what is `found` in the fields that share a plan, in counts per sample."""
+    so_far = np.zeros((len(fields), 1))
+    for taken in range(0, plan.max_samples, _AT_A_TIME):
+        samples = np.arange(taken, min(taken + _AT_A_TIME, plan.max_samples)) + 1
+        within = luck.random((len(fields), len(samples))) * holdings.sizes[fields, None]
+        counts = counted(means[holdings.starts[fields, None] + within.astype(np.int64)], luck)
+        totals = so_far + counts.cumsum(axis=1)
+        decisions = plan.decide(totals, samples)
+        done = decisions.any(axis=1)
+        last = (decisions[done] != Decision.CONTINUE).argmax(axis=1)
+        found.samples[fields[done]] = samples[last]
+        found.density[fields[done]] = totals[done, last] / samples[last]
+        found.treat[fields[done]] = decisions[done, last] == Decision.TREAT
+        fields, so_far = fields[~done], totals[~done, -1:]
+        if not len(fields):
+            return

@@ -1,0 +1,47 @@
+"""The table of fields, and its file."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from abm._results.runs import Run
+
+# A spreadsheet takes such a name for a formula, unless an apostrophe goes before it.
+_NEEDS_APOSTROPHE = r"^(?=\s*[=+\-@']|[\t\r\n])"
+
+
+def fields_of(runs: Sequence[Run]) -> pd.DataFrame | None:
+    """A row for each replicate and managed field, if there were growers."""
+    tables = [
+        pd.DataFrame({"replicate": run.replicate, **run.fields}) for run in runs if run.fields
+    ]
+    return pd.concat(tables, ignore_index=True) if tables else None
+
+
+def write_fields(table: pd.DataFrame, path: Path) -> None:
+    if not _are_numbered(table):
+        table = table.assign(field=table["field"].str.replace(_NEEDS_APOSTROPHE, "'", regex=True))
+    table.to_csv(path, index=False, lineterminator="\n")
+
+
+def read_fields(path: Path) -> pd.DataFrame:
+    # Python reads every number back exactly, which the parser of pandas does not.
+    texts = pd.read_csv(path, dtype=object, keep_default_na=False)
+    columns = {}
+    for name in texts.columns:
+        column = texts[name]
+        if name == "field" and not _are_numbered(texts):
+            columns[name] = pd.Series([text.removeprefix("'") for text in column])
+        elif name == "adopted":
+            columns[name] = column.str.lower() == "true"
+        elif name in ("area", "cost", "loss", "steps_above_injury"):
+            columns[name] = column.where(column != "", "nan").astype("float64")
+        else:
+            columns[name] = column.astype("int64")
+    return pd.DataFrame(columns)
+
+
+def _are_numbered(table: pd.DataFrame) -> bool:
+    """Fields on a lattice have numbers, and those on a network have names."""
+    return "row" in table
