@@ -11,8 +11,9 @@ import meanfield
 from meanfield._system import Start
 from meanfield._values import Array
 from viz._canvas import canvas, figure_of, species_colors
-from viz._style import BLUE, GRAY, INK, VERMILION, legend_beside, needs_log, plain, tidy
+from viz._style import BLUE, GRAY, INK, PURPLE, VERMILION, legend_beside, needs_log, plain, tidy
 
+_JOINED = 60  # generations; lines between more would hide the plane
 _GRID = 181
 _ARROWS = slice(5, None, 10)
 _DECADES = 12  # of a log scale; a species on its way out would flatten all the rest
@@ -48,8 +49,9 @@ def phase_portrait(
     if len(model.species) != 2:
         raise meanfield.NotApplicableError("A phase portrait needs just two species.")
     axes = canvas(axes, 7.2, 4.8)
-    run = meanfield.trace(system, start, steps=steps)[1]
-    run = run[:, np.isfinite(run).all(axis=0)]
+    times, run = meanfield.trace(system, start, steps=steps)
+    finite = np.isfinite(run).all(axis=0)
+    times, run = times[finite], run[:, finite]
     points = []
     with suppress(meanfield.NotApplicableError):
         points = meanfield.equilibria(system)
@@ -60,16 +62,11 @@ def phase_portrait(
     with suppress(meanfield.NotApplicableError):
         _draw_plane(axes, meanfield.phase_plane(system, x, y), model)
 
-    if isinstance(model, meanfield.Flow):
-        axes.plot(*run, color=INK, linewidth=1.1, label="run")
-    else:
-        axes.plot(*run, color=INK, linewidth=0.4, alpha=0.4)
-        axes.plot(*run, ".", color=INK, markersize=4, label="run")
-    axes.plot(*run[:, 0], "s", color=INK, markersize=6, label="start")
+    _draw_run(axes, times, run, flows=isinstance(model, meanfield.Flow))
     if len(model.hosts) == 1:
         for i, threshold in enumerate(t for t in _thresholds(model) if x[0] <= t <= x[-1]):
             label = "" if i else "threshold"
-            axes.axvline(threshold, color=GRAY, linestyle="--", linewidth=1, label=label)
+            axes.axvline(threshold, color=INK, linestyle="--", linewidth=0.9, zorder=3, label=label)
     states = [(list(point.state.values()), point.stable) for point in points]
     _mark(
         axes,
@@ -99,6 +96,22 @@ def cobweb_diagram(
     axes.set(xlim=(0, top), ylim=(0, max(top, 1.05 * np.nanmax(web.curve[1]))))
     legend_beside(tidy(axes, x=f"{name} density now", y=f"{name} density next"))
     return figure_of(axes)
+
+
+def _draw_run(axes: Axes, times: Array, run: Array, *, flows: bool) -> None:
+    if flows:
+        jumps = np.flatnonzero(
+            (np.diff(times) < 1e-12 * times[-1])
+            & ~np.isclose(run[:, 1:], run[:, :-1], atol=0).all(axis=0)
+        )
+        axes.plot(*np.insert(run, jumps + 1, np.nan, axis=1), color=INK, linewidth=1.1, label="run")
+        if jumps.size:
+            pulses = np.stack([run[:, jumps], run[:, jumps + 1], np.nan * run[:, jumps]], axis=-1)
+            axes.plot(*pulses.reshape(2, -1), ":", color=PURPLE, linewidth=1.1, label="pulse")
+    else:
+        axes.plot(*run[:, :_JOINED], color=INK, linewidth=0.4, alpha=0.4)
+        axes.plot(*run, ".", color=INK, markersize=4, label="run")
+    axes.plot(*run[:, 0], "s", color=INK, markersize=6, label="start")
 
 
 def _scale(axes: Axes, side: str, densities: Array) -> Array:

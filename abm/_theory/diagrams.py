@@ -15,6 +15,7 @@ from abm._limits import require_memory
 from abm._scenario.scenario import Scenario
 from abm._theory.family import Family
 from abm._theory.mixing import everlasting
+from meanfield._analysis.diagrams import judged
 
 MOST_VALUES = 20_000
 MOST_PAIRS = 250_000
@@ -37,15 +38,14 @@ def bifurcation(
     rates are random, every value meets the same draws.
     """
     family, steps = _prepared(scenario, vary, 1, MOST_VALUES, steps)
-    keep = min(300, steps // 2)
-    _require_room(family, len(family.values[0]), keep)
+    _require_room(family, len(family.values[0]), steps)
     with _explained():
         found = meanfield.bifurcation(
             partial(family.system, steps),
             family.values[0],
             family.start,
             steps=steps,
-            keep=keep,
+            keep=min(300, steps // 2),
             progress=progress,
         )
     return replace(found, label=next(iter(vary)))
@@ -62,8 +62,7 @@ def stability_map(
     family, steps = _prepared(scenario, vary, 2, MOST_PAIRS, steps)
     if reason := family.corners[-1].irregularity:
         raise InputError(f"There is no attractor to map, as {reason}")
-    keep = min(600, steps // 2)
-    _require_room(family, min(prod(map(len, family.values)), 2048), keep)
+    _require_room(family, min(prod(map(len, family.values)), 2048), steps)
     with _explained():
         found = meanfield.stability_map(
             partial(family.system, steps),
@@ -71,7 +70,6 @@ def stability_map(
             family.values[1],
             family.start,
             steps=steps,
-            keep=keep,
             progress=progress,
         )
     x, y = vary
@@ -97,9 +95,13 @@ def _prepared(
     return family, steps
 
 
-def _require_room(family: Family, runs: int, keep: int) -> None:
+def _require_room(family: Family, runs: int, steps: int) -> None:
     variables = max(sum(corner.system.at(0).lineages) for corner in family.corners)
-    require_memory(8 * 6 * variables * runs * keep, "the diagram", "Use fewer values.")
+    require_memory(
+        8 * variables * (runs + 6 * min(runs, 2048)) * judged(steps),
+        "the diagram",
+        "Use fewer values.",
+    )
 
 
 @contextmanager

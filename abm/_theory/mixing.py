@@ -16,6 +16,7 @@ from abm._schema.declaration import dotted, walk
 from abm._schema.forms import Distribution
 
 _LONGEST_PERIOD = 2000
+_MEND = "Set that key to one number, such as its mean."
 
 
 class Mixed:
@@ -56,9 +57,9 @@ class Mixed:
     def irregularity(self) -> str | None:
         """Why the scenario has no long run of its own, if it has none."""
         if self.random:
-            return f"{self.random[0]} is drawn anew on every step. Give its mean instead."
+            return f"{self.random[0]} is drawn anew on every step. {_MEND}"
         if self.listed:
-            return f"{self.listed[0]} follows a file, which ends. Give its mean instead."
+            return f"{self.listed[0]} follows a file, which ends. {_MEND}"
         return None
 
     @property

@@ -43,8 +43,9 @@ def long_run(analysis: "Analysis", found: Attractor) -> Iterator[str]:
     }[found.kind]
     if found.kind == Kind.EXTINCTION and found.lyapunov is None:
         yield "It crashes to exactly 0, although any survivors would recover."
-    elif found.kind != Kind.EXTINCTION and found.lost:
-        yield f"This is without {_listed(list(found.lost))}, which cannot last or never appears."
+    elif found.kind != Kind.EXTINCTION:
+        for name in found.lost:
+            yield f"There is no {name} in the end{'' if analysis.start[name] else ', or at first'}."
     if found.transient is not None:
         took = f"takes about {_time(analysis, found.transient)} to get there"
         yield f"The run {took if found.transient else 'is there from the start'}."

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from itertools import chain, groupby
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from abm._scenario.scenario import Scenario
 from abm._theory.records import Diagram
 
 _MOST_EIGENVALUES = 4
-_MOST_ROWS = 24
+_MOST_ROWS = 20
 
 
 def figure(value: float) -> str:
@@ -37,18 +37,19 @@ def diagram_table(diagram: Diagram) -> Iterator[str]:
 def _stretches(diagram: meanfield.Bifurcation) -> Iterator[str]:
     """The stretches of values over which the attractor stays of one kind."""
     order = np.argsort(diagram.values, kind="stable")
-    names = np.array(_names(diagram.fates))[order]
-    stretches = [
-        (name, [value for _, value in run])
-        for name, run in groupby(zip(names, diagram.values[order], strict=True), lambda p: p[0])
-    ]
-    # Chaos is shot through with narrow windows, so only the widest stretches are listed.
-    widest = sorted(sorted(range(len(stretches)), key=lambda i: -len(stretches[i][1]))[:_MOST_ROWS])
-    rows = [[figure(v[0]), figure(v[-1]), name] for name, v in (stretches[i] for i in widest)]
+    names, kinds = np.array(_names(diagram.fates))[order], diagram.fates.kind[order]
+    stretches = [list(run) for _, run in groupby(range(len(order)), lambda i: names[i])]
+    # Chaos is shot through with narrow windows. Neighboring ones share a row.
+    least = len(order) / 60 if len(stretches) > _MOST_ROWS else 0
+    rows = [["from", "to", "attractor"]]
+    for wide, group in groupby(stretches, lambda stretch: len(stretch) >= least):
+        runs = list(group)
+        for run in runs if wide else [list(chain(*runs))]:
+            mixed = ", ".join(kind for kind, _ in Counter(kinds[run]).most_common())
+            name = names[run[0]] if len(set(names[run])) == 1 else f"varies: {mixed}"
+            rows.append([*map(figure, diagram.values[order][[run[0], run[-1]]]), name])
     yield f"The long run over {diagram.label}"
-    yield from _aligned([["from", "to", "attractor"], *rows])
-    if narrow := len(stretches) - len(widest):
-        yield f"  and {narrow:,} narrower stretches between these"
+    yield from _aligned(rows)
 
 
 def _shares(found: meanfield.StabilityMap) -> Iterator[str]:

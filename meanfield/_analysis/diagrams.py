@@ -19,6 +19,7 @@ from meanfield._system import Start, System
 from meanfield._values import Array
 
 _MODELS_AT_ONCE = 2048
+_MOST_JUDGED = 2000  # censuses
 
 Progress = Callable[[int, int], object]
 """Is told how many of the models are done, and how many there are."""
@@ -53,7 +54,7 @@ class Bifurcation:
 
     @cached_property
     def fates(self) -> "Fates":
-        """The attractor and its Lyapunov exponent at each value, judged by those censuses."""
+        """The attractor and its Lyapunov exponent at each value, from the run's later half."""
         return _fates(iter(self._runs), self.values.shape)
 
 
@@ -95,11 +96,13 @@ def bifurcation(
     `start` may be a function of the values too.
     """
     values = np.atleast_1d(values)
-    runs = list(_runs(build, [values], start, steps, keep, progress))
+    if not 1 <= keep <= steps:
+        raise ValueError("keep must be from 1 to steps")
+    runs = list(_runs(build, [values], start, steps, max(keep, judged(steps)), progress))
     species = runs[0].system.at(0).species
     densities = np.empty((len(species), keep, len(values)))
     for run in runs:
-        densities[..., run.models] = run.system.at(0).densities(run.orbit)
+        densities[..., run.models] = run.system.at(0).densities(run.orbit[:, -keep:])
     return Bifurcation(values, dict(zip(species, densities, strict=True)), runs)
 
 
@@ -110,14 +113,18 @@ def stability_map(
     start: Start | Callable[..., Start],
     *,
     steps: int = 2000,
-    keep: int = 600,
     progress: Progress | None = None,
 ) -> StabilityMap:
-    """Run `build(x, y)` for `steps` at every pair of values, and judge the last `keep`."""
+    """Run `build(x, y)` for `steps` at every pair of values, and judge each run's later half."""
     x, y = np.atleast_1d(x), np.atleast_1d(y)
     pairs = [grid.ravel() for grid in np.meshgrid(x, y)]
-    runs = _runs(build, pairs, start, steps, keep, progress)
+    runs = _runs(build, pairs, start, steps, judged(steps), progress)
     return StabilityMap(x, y, _fates(runs, (len(y), len(x))))
+
+
+def judged(steps: int) -> int:
+    """How many of the last censuses of a run tell its fate."""
+    return min(steps // 2, _MOST_JUDGED)
 
 
 def _runs(
@@ -128,8 +135,8 @@ def _runs(
     keep: int,
     progress: Progress | None,
 ) -> Iterator[_Run]:
-    if not 3 <= keep <= steps or not rates[0].size:
-        raise ValueError("a diagram needs a value, and keep must be from 3 to steps")
+    if keep < 3 or not rates[0].size:
+        raise ValueError("a diagram needs at least one value, and at least 6 steps")
     whole = [np.issubdtype(rate.dtype, np.integer) for rate in rates]
     alike = np.array([rate * exact for rate, exact in zip(rates, whole, strict=True)])
     group_of, done = np.unique(alike, axis=1, return_inverse=True)[1].ravel(), 0

@@ -61,6 +61,8 @@ def judge(system: System, start: Array, orbit: Array, first: int) -> Verdict:
     period = periods(limit, 1e-9, multiple=multiple, longest=longest)
     (then, early), _, (now, late) = map(_moments, np.array_split(limit, 3, axis=1))
     steady = (np.abs(late / early - 1) < 0.03) & (np.abs(now - then) <= late * now / 2).all(axis=0)
+    # One variable has no room for a curve, unless a threshold turns it round at a steady pace.
+    steady &= ((~lost).sum(axis=0) > 1) | (np.abs(inner) < 1e-8) | (system.period is None)
     # Right at a period doubling, an orbit closes in so slowly that it passes for a tiny cycle.
     closing = ((period == 0) & (late < 0.98 * early)) | ((period == 2) & (late < 0.01))
     point, nears = _nearby_point(system, limit, first, closing & ~chaotic)
