@@ -5,6 +5,7 @@ is as accurate as a peak. Time runs from 0 to 1, as a share of each model's own 
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from itertools import count
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from meanfield._values import UNBOUNDED, Array, Value
 if TYPE_CHECKING:
     from meanfield._flow import Flow
 
-_MOST_STEPS = 10_000
+_MOST_WORK = 10_000  # explicit steps of one small model, or what costs as much
 _STEPS_BETWEEN_STIFFNESS_TESTS = 100
 _CEILING = np.log(UNBOUNDED * 1e10)  # Already unbounded, and still far from overflow.
 
@@ -70,7 +71,8 @@ def _steps(
     errors = {"atol": tolerance, "rtol": 1e-13}
     first_step = 1 / max(1.0, 2 * np.abs(first_rates).max())
     solver = integrate.DOP853(rates, 0, start, 1, first_step=first_step, **errors)
-    for taken in range(1, _MOST_STEPS):
+    work = 0.0
+    for taken in count(1):
         try:
             solver.step()
         except (ValueError, RuntimeError) as error:  # The implicit solver met an infinity.
@@ -81,6 +83,9 @@ def _steps(
         if solver.status == "finished":
             return
         explicit = isinstance(solver, integrate.DOP853)
+        work += 1 + start.size / 10_000 if explicit else 3 + start.size / 200
+        if work > _MOST_WORK:
+            break
         if explicit and taken % _STEPS_BETWEEN_STIFFNESS_TESTS == 0 and _stiff(rates, solver):
             apart = sparse.kron(np.ones((shape[0], shape[0])), sparse.identity(shape[1]))
             pattern = apart if shape[1] > 1 else None

@@ -67,11 +67,13 @@ class Forced(System):
         self.forcing = period
 
     def at(self, step: int) -> "Model":
-        return self._build(step % self.forcing if self.forcing else step)
+        if self.forcing and step >= self.onset:
+            step = self.onset + (step - self.onset) % self.forcing
+        return self._build(step)
 
-    @property
+    @cached_property
     def onset(self) -> int:
-        return self.at(0).onset
+        return self._build(0).onset
 
     @cached_property
     def period(self) -> int | None:

@@ -93,7 +93,7 @@ class Analysis:
         if not self.attractor or self.attractor.kind != meanfield.Kind.CYCLE:
             raise meanfield.NotApplicableError("There is no periodic orbit at the threshold.")
         steps = round(self.attractor.horizon / self.scenario.step_length)
-        return meanfield.threshold_orbit(self.system, self.start, steps=2 * steps)
+        return meanfield.threshold_orbit(self.system, self.start, steps=4 * steps)
 
     def _eradication(self) -> None:
         system = self.system

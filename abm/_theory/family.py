@@ -42,10 +42,9 @@ class Family:
         members, readers = self._readers(steps, given)
         scenario = members[0].scenario
         length = dict(zip(self._keys, given, strict=True)).get("step_length", scenario.step_length)
-        periods = [member.period or 0 for member in members]
-        if set(periods) == {1}:
+        if not members[0].equations.changing:
             return translate(scenario, readers(0), length)
-        period = lcm(*periods)
+        period = lcm(*(member.period or 0 for member in members))
         return meanfield.Forced(
             lambda step: translate(scenario, readers(step), length),
             period=period if 0 < period <= steps else None,

@@ -34,11 +34,12 @@ class Mixed:
         self.listed: list[str] = []
         """The keys that a file gives, for the scenario's steps only."""
         periods = []
+        ended = [("controls", c.name) for c in self.equations.at(0).controls if c.last is not None]
         for slot, parameter in self.equations.changing.items():
             key = f"{dotted((slot.group, slot.name))}.{slot.key}"
             for factor in _factors(parameter):
                 if isinstance(factor, Cycle):
-                    periods.append(_whole_period(factor))
+                    periods.append(1 if slot[:2] in ended else _whole_period(factor))
                 else:
                     keys = self.random if isinstance(factor, DrawnEachStep | Noise) else self.listed
                     keys += [key] * (key not in keys)
@@ -49,7 +50,7 @@ class Mixed:
 
     @property
     def system(self) -> meanfield.System:
-        if self.period == 1:
+        if not self.equations.changing:
             return self.equations.at(0)
         return meanfield.Forced(self.equations.at, period=self.period)
 

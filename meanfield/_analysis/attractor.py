@@ -16,7 +16,7 @@ from meanfield._flow import Flow
 from meanfield._system import Start, System
 from meanfield._values import Array
 
-_GENERATIONS, _INTERVALS = 32_000, 3_200
+_GENERATIONS, _INTERVALS = 16_000, 3_200
 _TRACED = 4000
 
 

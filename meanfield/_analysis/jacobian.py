@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from meanfield._errors import NotApplicableError
-from meanfield._values import Array
+from meanfield._values import Array, Value
 
 RARE = 1e-100
 """A density too low to affect anything."""
@@ -15,10 +15,13 @@ _RELATIVE_STEP = 4e-6  # Balances rounding against curvature: both errors are ab
 _STEP_FROM_ZERO = 1e-7
 
 
-def linearize(function: Callable[[Array], Array], state: Array) -> tuple[Array, Array]:
+def linearize(
+    function: Callable[[Array], Array], state: Array, wanted: Value = True
+) -> tuple[Array, Array]:
     """The function at a state, and its Jacobian there as (*batch, row, column).
 
-    No density is made negative. The function is called once, on all the probes together.
+    The function is called once, on all the probes together, and no density is made negative.
+    Columns that are not `wanted` are 0: to bring in an absent species could set off an explosion.
     """
     size = len(state)
     if size > _MOST_VARIABLES:
@@ -30,7 +33,7 @@ def linearize(function: Callable[[Array], Array], state: Array) -> tuple[Array, 
     low = np.where(absent, RARE, state * (1 - _RELATIVE_STEP))
     probes = np.repeat(state[:, None], 2 * size + 1, axis=1)
     rows = np.arange(size)
-    probes[rows, rows], probes[rows, size + rows] = high, low
+    probes[rows, rows], probes[rows, size + rows] = np.where(wanted, [high, low], state)
 
     with np.errstate(all="ignore"):
         values = function(probes)

@@ -25,6 +25,7 @@ def lyapunov(system: System, start: Start, *, steps: int = 5000, discard: int = 
     first = model.start(start)
     orbit = system.orbit(first, discard + steps, discard=discard)
     appears = (first > 0) | (orbit > 0).any(axis=1)
+    orbit = np.where(np.isnan(orbit[:, -1:]), np.nan, orbit)
     per_step = exponents(system, orbit, discard, appears[None])[0]
     return np.maximum(per_step, LEAST_EXPONENT) / model.step_length
 
@@ -38,7 +39,7 @@ def exponents(system: System, orbit: Array, first: int, groups: Array) -> Array:
     disturbance = member * np.sqrt(np.arange(2, len(orbit) + 2))[:, None]
     sizes = np.empty((orbit.shape[1], *member.shape[:-2]))
     with np.errstate(all="ignore"):
-        for done, jacobian in enumerate(jacobians(system, orbit, first)):
+        for done, jacobian in enumerate(jacobians(system, orbit, first, groups.max(axis=0))):
             disturbance = member * (jacobian @ disturbance)
             size = np.abs(disturbance).max(axis=-2, keepdims=True)
             disturbance = disturbance / np.maximum(size, 1e-300)
@@ -49,7 +50,7 @@ def exponents(system: System, orbit: Array, first: int, groups: Array) -> Array:
 def cycle_exponent(system: System, cycle: Array, first: int, group: Array) -> float:
     """The exact exponent per step of one turn of a cycle, from its largest multiplier."""
     product, log_scale = np.eye(int(group.sum())), 0.0
-    for jacobian in jacobians(system, cycle, first):
+    for jacobian in jacobians(system, cycle, first, group):
         product = jacobian[np.ix_(group, group)] @ product
         if not (size := np.abs(product).max(initial=0)) > 0:
             return -np.inf
@@ -59,7 +60,7 @@ def cycle_exponent(system: System, cycle: Array, first: int, group: Array) -> fl
     return float((log_scale + multiplier) / cycle.shape[1])
 
 
-def jacobians(system: System, orbit: Array, first: int) -> Iterator[Array]:
+def jacobians(system: System, orbit: Array, first: int, wanted: Array) -> Iterator[Array]:
     """The Jacobian of each step along an orbit. Steps that are alike are taken together."""
     period = system.period if system.period and first >= system.onset else orbit.shape[1]
     span = period * max(1, _NUMBERS_AT_ONCE // (2 * len(orbit) * orbit[:, 0].size * period))
@@ -70,5 +71,5 @@ def jacobians(system: System, orbit: Array, first: int) -> Iterator[Array]:
             if not turn:
                 step = first + begin + phase
                 advance = partial(system.at(step).step, step=step)
-                phases.append(linearize(advance, part[:, phase::period])[1])
+                phases.append(linearize(advance, part[:, phase::period], wanted[:, None])[1])
             yield phases[phase][turn]

@@ -35,7 +35,7 @@ def balance(growth: Callable[[Array], Array], guesses: Array, iterations: int) -
 
     with np.errstate(all="ignore"):
         for _ in range(iterations):
-            rates, jacobian = linearize(growth, trial.T)
+            rates, jacobian = linearize(growth, trial.T, present.T)
             rates = np.where(present, rates.T, 0.0)
             jacobian = np.where(both, jacobian * trial[:, None], -identity)
             new_error = np.linalg.norm(rates, axis=1)

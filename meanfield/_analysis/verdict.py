@@ -51,10 +51,12 @@ def judge(system: System, start: Array, orbit: Array, first: int) -> Verdict:
     """Judge the stretch (variable, step, model) that begins on step `first`."""
     peaks = np.array([third.max(axis=1) for third in np.array_split(orbit, 3, axis=1)])
     escaped, gone = np.isnan(peaks[2]).any(axis=0), peaks[2] == 0
+    escaping = _escaping(peaks, start)
     lost = gone | _fading(peaks, start)
     limit = np.where(lost[:, None], 0.0, orbit)
     groups = np.array([~lost, lost & ~gone, gone & ((start > 0) | (peaks[0] > 0))])
-    inner, comeback, invasion = exponents(system, limit, first, groups)
+    bounded = np.where(escaped | escaping, np.nan, limit)
+    inner, comeback, invasion = exponents(system, bounded, first, groups)
     chaotic = inner * orbit.shape[1] > _CHAOTIC_GROWTH
 
     multiple, longest = (system.period, 1000) if system.period else (1, 1)
@@ -62,7 +64,7 @@ def judge(system: System, start: Array, orbit: Array, first: int) -> Verdict:
     (then, early), _, (now, late) = map(_moments, np.array_split(limit, 3, axis=1))
     steady = (np.abs(late / early - 1) < 0.03) & (np.abs(now - then) <= late * now / 2).all(axis=0)
     # One variable has no room for a curve, unless a threshold turns it round at a steady pace.
-    steady &= ((~lost).sum(axis=0) > 1) | (np.abs(inner) < 1e-8) | (system.period is None)
+    steady &= ((~lost).sum(axis=0) > 1) | (np.abs(inner) < 5e-5) | (system.period is None)
     # Right at a period doubling, an orbit closes in so slowly that it passes for a tiny cycle.
     closing = ((period == 0) & (late < 0.98 * early)) | ((period == 2) & (late < 0.01))
     point, nears = _nearby_point(system, limit, first, closing & ~chaotic)
@@ -76,7 +78,7 @@ def judge(system: System, start: Array, orbit: Array, first: int) -> Verdict:
         (Kind.EXTINCTION, lost[pests].all(axis=0)),
         (Kind.POINT, nears | (period == 1)),
         (Kind.CYCLE, period > 1),
-        (Kind.UNBOUNDED, _escaping(peaks, start)),
+        (Kind.UNBOUNDED, escaping),
         (Kind.CHAOS, chaotic),
         (Kind.POINT, slow == 1),
         (Kind.CYCLE, slow > 1),

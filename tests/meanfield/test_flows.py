@@ -130,6 +130,10 @@ def test_an_explosion_that_cannot_be_followed_is_a_message(lotka_volterra):
         lotka_volterra(r=200, a=1e90).run([1e90, 1e90], steps=1)
 
 
+def test_an_enemy_that_never_appears_is_not_tried_on_hosts_that_escape(lotka_volterra):
+    assert mf.attractor(lotka_volterra(r=0.3), [1e4, 0]).kind == "unbounded"
+
+
 def test_a_trace_jumps_at_each_pulse():
     flow = Flow(DOUBLING, crossing(8, host_survival=0.25), step_length=2.5)
     times, (hosts,) = mf.trace(flow, [1], steps=2)
