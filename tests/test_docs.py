@@ -1,13 +1,15 @@
 """The examples of the manual, page by page, in an empty folder.
 
 A `python` block is run, as is each `cotesia` line of a `sh` block. A block whose first line is
-`# NAME.toml` is written to that file.
+`# NAME.toml` is written to that file. A table marked `checked against` must hold only means from
+the summary that it names.
 """
 
 import re
 import shlex
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from docs import reference
@@ -15,6 +17,7 @@ from tests.cli import cotesia
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+CHECKED = re.compile(r"<!-- checked against (\S+) -->\n((?:\|.*\n)+)")
 
 
 def blocks(page):
@@ -47,6 +50,9 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
         for arguments in commands(code) if kind == "sh" else ():
             ended = cotesia(*arguments)
             assert ended.status == 0, (arguments, ended.err)
+    for file, table in CHECKED.findall(page.read_text(encoding="utf-8")):
+        printed = [cell.strip() for row in table.splitlines()[2:] for cell in row.split("|")[2:-1]]
+        assert set(printed) <= {f"{mean:.3g}" for mean in pd.read_csv(file)["mean"]}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
