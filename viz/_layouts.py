@@ -10,7 +10,8 @@ from scipy.sparse import csgraph
 Floats = NDArray[np.float64]
 
 _PIVOTS = 16
-_MOST_RELAXED = 200  # nodes; relaxing costs their square
+_MOST_RELAXED = 250  # nodes; relaxing costs their square
+_ROUNDS = 150
 _MOST_SHAPED = 40  # parts of the network; the smaller ones are drawn as rings
 
 
@@ -56,10 +57,16 @@ def _by_distance(links: sparse.csr_array) -> Floats:
         0, 0.2 * np.ptp(places) / math.sqrt(count), (count, 2)
     )
     if count <= _MOST_RELAXED:
-        import networkx
-
-        graph = networkx.from_scipy_sparse_array(links)
-        relaxed = networkx.kamada_kawai_layout(graph, pos=dict(enumerate(places)), weight=None)
-        places = np.array([relaxed[node] for node in range(count)])
+        places = _relaxed(places, csgraph.dijkstra(links, unweighted=True))
     places -= (places.min(axis=0) + places.max(axis=0)) / 2
     return np.asarray(places / np.abs(places).max())
+
+
+def _relaxed(places: Floats, steps: Floats) -> Floats:
+    """Move each node, over and over, to where the others would have it, the near ones most."""
+    weights = np.divide(1, steps**2, out=np.zeros_like(steps), where=steps > 0)
+    points = places[:, 0] + 1j * places[:, 1]
+    for _ in range(_ROUNDS):
+        wanted = points + steps * np.sign(points[:, None] - points)
+        points = (points + np.average(wanted, axis=1, weights=weights)) / 2
+    return np.column_stack([points.real, points.imag])
