@@ -95,11 +95,6 @@ class Landscape:
     def cell_size(self) -> tuple[float, float]:
         """A cell's height and width in the raster's units, or 1 without any."""
         place = self.georeference
-        if place and place.unit == "degree":
-            raise InputError(
-                "space.raster is in degrees, which are no measure of distance. Project it to "
-                "meters in your GIS (to its UTM zone, say), and give distances in meters."
-            )
         return (place.cell_height, place.cell_width) if place else (1.0, 1.0)
 
     def first(self, where: Mask) -> str:

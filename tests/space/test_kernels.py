@@ -159,6 +159,15 @@ def test_troughs_beside_peaks_are_true_and_empty_land_stays_empty(tmp_path, kern
     np.testing.assert_array_equal(dispersed(scenario, start, threads=3), after)
 
 
+@pytest.mark.parametrize(("kernel", "distance"), [("gaussian", 0.18), ("exponential", 0.12)])
+def test_nobody_leaves_a_cell_far_wider_than_the_kernel(kernel, distance):
+    start = point((3, 3), (1, 1))
+    assert quadrature(kernel, distance).max() == 1 > quadrature(kernel, distance + 0.01).max()
+    assert (
+        dispersed(moving({"shape": [3, 3]}, kernel=kernel, distance=distance), start) == start
+    ).all()
+
+
 def test_a_strong_wind_leaves_none_at_home():
     scenario = moving({"shape": [80, 120]}, kernel="gaussian", distance=5, drift=[40, 0])
     assert not dispersed(scenario, point((80, 120), (40, 20)))[:, :40].any()
@@ -250,8 +259,9 @@ def test_single_insects_follow_density(tmp_path, boundary, keys):
     assert stats.chisquare(observed[expected > 0], expected[expected > 0]).pvalue > FALSE_ALARM
 
 
-def test_a_raster_in_degrees_is_refused(tmp_path):
-    raster = geotiff(tmp_path / "map.tif", (3, 3), (0.01, 0.01), "EPSG:4326")
+@pytest.mark.parametrize("crs", ["EPSG:4326", None])
+def test_a_raster_in_degrees_is_refused(tmp_path, crs):
+    raster = geotiff(tmp_path / "map.tif", (3, 3), (0.01, 0.01), crs)
     with pytest.raises(InputError, match=r"dispersal\.distance: .* in degrees.* Project it"):
         moving({"raster": raster}, kernel="gaussian", distance=100)
 

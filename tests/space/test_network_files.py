@@ -3,7 +3,7 @@
 import networkx as nx
 import pytest
 
-from abm import InputError
+from abm import InputError, simulate
 from abm._files.networks import assembly
 from abm._space.landscape import load_landscape
 from tests.space.moving import moving
@@ -12,6 +12,10 @@ from tests.space.test_networks import KINDS, farms, tangle
 
 def network(source, **keys):
     return load_landscape(moving({"network": source, **keys})).network
+
+
+def notes(path):
+    return " ".join(simulate(moving({"network": path})).summary["notes"])
 
 
 @pytest.fixture
@@ -154,8 +158,14 @@ def test_a_change_to_the_nodes_alone_is_seen(read, tmp_path):
 
 def test_a_column_that_is_not_read_is_noted(tmp_path):
     (tmp_path / "edges.csv").write_text("source,target,flow\na,b,3\n")
-    notes = network(tmp_path / "edges.csv").notes
-    assert any('all edges weigh 1. Not read: "flow"' in note for note in notes)
+    assert 'all edges weigh 1. Not read: "flow"' in notes(tmp_path / "edges.csv")
+
+
+def test_a_header_that_may_have_been_read_as_an_edge_is_noted(tmp_path):
+    (tmp_path / "edges.csv").write_text("origem,destino\na,b\nb,c\n")
+    assert '"origem" and "destino" are read as nodes' in notes(tmp_path / "edges.csv")
+    (tmp_path / "edges.csv").write_text("a,b\nb,c\n")
+    assert not notes(tmp_path / "edges.csv")
 
 
 def test_reading_stops_at_the_limit(read, monkeypatch):

@@ -6,6 +6,7 @@ import pickle
 import networkx as nx
 import numpy as np
 import pytest
+from matplotlib.collections import PathCollection
 from scipy import stats
 
 from abm import InputError, IPMModel, Result, Scenario, simulate
@@ -14,6 +15,8 @@ from abm._space.routes import routes
 from tests.core.scenarios import scenario, stepped, write_grid
 from tests.counts.laws import FALSE_ALARM, assert_follows
 from tests.space.moving import dispersed, moving, point, total
+from viz._layouts import layout
+from viz._overview import overview
 
 KINDS = [nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph]
 
@@ -180,6 +183,25 @@ def test_a_saved_result_runs_again_to_the_bit(tmp_path, graph):
 def test_what_cannot_be_honored_is_named(changes, message):
     with pytest.raises(InputError, match=message):
         moving({"network": farms()}).updated(changes)
+
+
+@pytest.mark.parametrize("graph", [farms(), nx.gn_graph(9, seed=1), tangle(nx.Graph, 300)])
+def test_each_node_is_drawn_at_a_place_of_its_own_in_its_color(graph):
+    chance = {"hosts.pest.initial": {"uniform": {"low": 1, "high": 2}}}
+    result = simulate(scenario(chance, space={"network": graph}))
+    figure = overview(result)
+    figure.canvas.draw()
+    drawn = [item for item in figure.findobj(PathCollection) if item.get_array() is not None][-1]
+    np.testing.assert_array_equal(drawn.get_array(), result.maps["pest"][0, -1])
+    assert len(np.unique(drawn.get_offsets(), axis=0)) == len(graph)
+
+
+def test_a_layout_puts_linked_nodes_near_each_other():
+    sources, targets = np.array(
+        nx.convert_node_labels_to_integers(nx.grid_2d_graph(30, 30)).edges
+    ).T
+    places = layout(900, sources, targets)
+    assert np.hypot(*(places[sources] - places[targets]).T).max() < np.ptp(places) / 10
 
 
 def test_a_raster_of_values_is_refused(tmp_path):

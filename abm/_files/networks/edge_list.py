@@ -32,6 +32,7 @@ def read_edge_list(
     ends = [table.find(*names) or names[0] for names in (_SOURCE, _TARGET)]
     sources, targets = (_labels(table, column) for column in ends)
     weights, notes = _weights(table, ends)
+    notes += _doubted_header(table, sources, targets)
     if directed is None:
         _require_undirected(table, sources, targets, weights)
 
@@ -79,6 +80,17 @@ def _weights(table: Table, ends: list[str]) -> tuple[list[float], tuple[str, ...
     unread = ", ".join([quoted(column) for column in table.columns if column not in ends][:10])
     note = f'{table.source}: no column is named "weight", so all edges weigh 1. Not read: {unread}.'
     return [1.0] * len(table), (*table.notes, note) if unread else table.notes
+
+
+def _doubted_header(table: Table, sources: list[str], targets: list[str]) -> tuple[str, ...]:
+    """With no numbers below it, a header in other words cannot be told from an edge."""
+    first = {sources[0], targets[0]}
+    if table.rows[0] > 1 or table.find("weight") or first & {*sources[1:], *targets[1:]}:
+        return ()
+    return (
+        f"{table.where(0)}: {quoted(sources[0])} and {quoted(targets[0])} are read as nodes. "
+        "If that is the header, write source and target.",
+    )
 
 
 def _require_undirected(
