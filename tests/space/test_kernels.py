@@ -10,6 +10,7 @@ from scipy import integrate, stats
 
 from abm import InputError
 from abm._space.landscape import load_landscape
+from abm._space.notes import space_notes
 from abm._space.routes import LOST, routes
 from tests.core.scenarios import write_grid
 from tests.counts.laws import FALSE_ALARM, assert_follows
@@ -159,13 +160,25 @@ def test_troughs_beside_peaks_are_true_and_empty_land_stays_empty(tmp_path, kern
     np.testing.assert_array_equal(dispersed(scenario, start, threads=3), after)
 
 
-@pytest.mark.parametrize(("kernel", "distance"), [("gaussian", 0.18), ("exponential", 0.12)])
+@pytest.mark.parametrize(("kernel", "distance"), [("gaussian", 0.18), ("exponential", 0.11)])
 def test_nobody_leaves_a_cell_far_wider_than_the_kernel(kernel, distance):
     start = point((3, 3), (1, 1))
     assert quadrature(kernel, distance).max() == 1 > quadrature(kernel, distance + 0.01).max()
     assert (
         dispersed(moving({"shape": [3, 3]}, kernel=kernel, distance=distance), start) == start
     ).all()
+    for factor, noted in ((1, True), (1.1, False)):
+        notes = space_notes(moving({"shape": [3, 3]}, kernel=kernel, distance=distance * factor))
+        assert any("No pest ever leaves its cell" in note for note in notes) == noted
+
+
+@pytest.mark.parametrize("kernel", KERNELS)
+@pytest.mark.parametrize("boundary", BOUNDARIES)
+def test_agents_are_conserved(tmp_path, kernel, boundary):
+    patches, space = holed(tmp_path, (7, 9), boundary)
+    scenario = moving(space, engine="agents", kernel=kernel, distance=25, drift=[13, -4])
+    lost = 4 * patches.sum() - dispersed(scenario, 4.0 * patches).sum()
+    assert lost > 0 if boundary == "absorbing" else lost == 0
 
 
 def test_a_strong_wind_leaves_none_at_home():

@@ -84,6 +84,13 @@ def test_whole_insects_are_multinomial(insects):
         assert_follows(landed[:, part].sum(axis=1), stats.binom(insects, weights[part].sum() / 20))
 
 
+def test_agents_are_conserved():
+    spreading = moving({"network": tangle(nx.MultiDiGraph, 50)}, engine="agents")
+    after = dispersed(spreading, np.full(50, 4.0))
+    assert after.sum() == 200
+    assert after.max() > 4
+
+
 def test_single_insects_follow_the_weights():
     spreading = moving({"network": farms()})
     ways = routes(load_landscape(spreading), spreading.space, spreading.hosts["pest"].dispersal)
