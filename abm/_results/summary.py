@@ -12,7 +12,7 @@ from abm._files.cache import until_changed
 from abm._results.maps import RESULT_FORMAT
 from abm._results.outcomes import Outcomes
 from abm._results.runs import Run
-from abm._scenario.notes import table_notes
+from abm._scenario.notes import scenario_notes
 from abm._scenario.scenario import Scenario
 
 
@@ -44,7 +44,7 @@ def summarize(scenario: Scenario, runs: list[Run], inputs: dict[str, str]) -> di
             for run in runs
         ],
         "notes": [
-            *table_notes(scenario),
+            *scenario_notes(scenario),
             *dict.fromkeys(note for run in runs for note in run.notes),
         ],
         "failure": str(stopped_by) if isinstance(stopped_by, Exception) else None,

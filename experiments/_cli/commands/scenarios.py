@@ -61,7 +61,7 @@ def check(
     source: ScenarioArgument, settings: SetOption = None, engine: EngineOption = None
 ) -> None:
     """Validate a scenario and its files, without running it."""
-    from abm._scenario.notes import table_notes
+    from abm._scenario.notes import scenario_notes
     from abm._space.landscape import load_landscape
     from experiments._wording import number
 
@@ -76,7 +76,7 @@ def check(
     }
     if isinstance(level := scenario.injury_level, float):
         facts["Injury level"] = number(level)
-    for note in table_notes(scenario):
+    for note in scenario_notes(scenario):
         say(note)
     print(f"{source} is valid.")
     for label, fact in facts.items():
