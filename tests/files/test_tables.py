@@ -144,6 +144,7 @@ def test_options_settle_what_is_ambiguous(read):
     [
         "source,target\nnorth farm,b\nb,c\n",
         "north farm,b\nb,c\n",
+        '# source: survey\n# from each source to its target\n"north farm" b\nb c\n',
         "# edges\nnorth farm\tb\t2\nb\tc\t0.5\n",
         '"north farm" b 2\nb c\n',
         "north farm,b\nb,c,2\n",
@@ -152,6 +153,10 @@ def test_options_settle_what_is_ambiguous(read):
 def test_an_edge_list_may_lack_a_header(read, text):
     table = read(text, default_columns=EDGES)
     assert (table.text("source"), table.text("target")) == (["north farm", "b"], ["b", "c"])
+
+
+def test_a_node_may_be_called_source(read):
+    assert read("source,sink\nb,c\n", default_columns=EDGES).text("source") == ["source", "b"]
 
 
 @pytest.mark.parametrize(

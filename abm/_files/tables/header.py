@@ -20,6 +20,12 @@ class Heading:
         """How many of the expected names the row holds."""
         return len({fold(name) for name in self.expected} & {fold(cell) for cell in row.cells})
 
+    def _names_columns(self, row: Row, width: int) -> bool:
+        if row.is_comment and row.width > width + 1:
+            return False  # a sentence that happens to mention them
+        # Where the header is optional, one word may be data: a node called "source".
+        return self.matches(row) >= (2 if self.default_columns else 1)
+
     def find(self, rows: list[Row]) -> int | None:
         """The header's index in `rows`, or None where the table has none."""
         if self.row_number is not None:
@@ -31,7 +37,7 @@ class Heading:
         first_data = next(
             (i for i in wide if rows[i].width >= width and _is_data(rows[i])), len(rows)
         )
-        named = [i for i in wide if i <= first_data and self.matches(rows[i])]
+        named = [i for i in wide if i <= first_data and self._names_columns(rows[i], width)]
         if named:
             return max(named, key=lambda i: (self.matches(rows[i]), not rows[i].is_comment, i))
         words = [i for i in wide if not rows[i].is_comment and not _is_data(rows[i])]
