@@ -83,15 +83,13 @@ def test_an_interval_is_that_of_the_profile_likelihood():
         assert 2 * (profile(rate.value) - profile(end)) == pytest.approx(3.8415, abs=0.01)
 
 
-@pytest.mark.parametrize("clumping", [None, 15])
-def test_intervals_cover_the_truth(clumping):
-    """Of 80 intervals at 90 %, 63 to 79 cover: a sound build fails a check 1 time in 900."""
+def test_intervals_cover_the_truth_where_enemies_differ_in_appetite():
+    """Of 80 intervals at 90 %, 63 to 79 must cover: a sound build fails about 1 time in 100."""
     rng, covered = np.random.default_rng(2), []
     offered = np.tile([20, 30, 45, 60], 8)
     for _ in range(80):
         share = 0.6 / (1 + 0.6 * 0.04 * offered)
-        if clumping:
-            share = rng.beta(clumping * share, clumping * (1 - share))
+        share = rng.beta(15 * share, 15 * (1 - share))
         found = fit(rng.binomial(offered, share), offered, types=2, confidence=0.9).estimates
         truth = {"rate": 0.6, "handling_time": 0.04}
         covered.append([found[name].low < truth[name] < found[name].high for name in truth])

@@ -173,6 +173,7 @@ def test_a_search_that_does_not_converge_gives_no_numbers(monkeypatch):
         ({"keys": {CAPACITY: (-1, 5)}}, "within 0"),
         ({"observed": {"pets": "pest"}}, 'Did you mean "pest"'),
         ({"time_per_step": 2}, "rows 1, 3: the time falls between two censuses"),
+        ({"data": {"Day": [0, 7, 14], "pest": [1, 1, 2]}}, "steps are generations"),
         ({"origin": 1}, "row 0: 0 is before the origin"),
         ({"error": "gamma"}, 'error cannot be "gamma"'),
         ({"data": {"step": [0, 1, 2], "pest": [1, 0, 2]}}, "row 1: .*--error poisson"),

@@ -88,11 +88,11 @@ def fit_series(
     expected = [*([time] if time else TIME_NAMES), *(observed or {}).values(), *scenario.species]
     census = read_census(
         load(data, expected, only, table_options),
-        scenario.species,
+        scenario,
         observed=observed,
         time=time,
         origin=origin,
-        time_per_step=scenario.step_length if time_per_step is None else time_per_step,
+        time_per_step=time_per_step,
     )
     steps = census.frame["step"].to_numpy()
     last_step = math.ceil(steps.max() - 1e-6)

@@ -1,6 +1,7 @@
 """A census table as observations, placed on the steps of a scenario."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -13,10 +14,14 @@ from abm._files.tables import Table
 from abm._files.tables.cells import fold
 from abm._files.tables.dates import to_date
 from abm._files.tables.table import list_rows
+from abm._schema.growth import ReadshawCuff
+from abm._schema.settings import Settings
 from experiments._fitting.data import amounts, complete_rows
 
 MAX_STEPS = 100_000
 TIME_NAMES = ("step", "generation", "time", "day", "week", "month", "year", "date")
+
+_CALENDAR = re.compile("day|week|month|dia|semana|mes")
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,24 +41,26 @@ class Census:
 
 def read_census(
     table: Table,
-    species: Sequence[str],
+    scenario: Settings,
     *,
     observed: Mapping[str, str] | None,
     time: str | None,
     origin: float | None,
-    time_per_step: float,
+    time_per_step: float | None,
 ) -> Census:
-    columns = _columns(table, species, observed)
+    columns = _columns(table, scenario.species, observed)
     time = time or table.find(*TIME_NAMES)
     if time is None:
         raise InputError(
             f"{table.source}: name the column of times with --time. "
             f"The columns are {', '.join(table.columns)}."
         )
-    if not 0 < time_per_step < math.inf or not math.isfinite(origin or 0):
-        raise InputError("--time-per-step must be a number above 0, and --origin a number.")
     table = complete_rows(table, [time])
     times, label = _times(table, time)
+    if time_per_step is None:
+        time_per_step = _step_length(scenario, table, label)
+    if not 0 < time_per_step < math.inf or not math.isfinite(origin or 0):
+        raise InputError("--time-per-step must be a number above 0, and --origin a number.")
     zero = origin if origin is not None else 0.0 if fold(time) == "step" else float(times.min())
     steps = (times - zero) / time_per_step
     table.refuse(steps < 0, lambda i: f"{times[i]:g} is before the origin, {zero:g}. Lower it.")
@@ -88,6 +95,17 @@ def _columns(
         f"{table.source}: no column is named after a species ({', '.join(species)}). The columns "
         f"are {', '.join(table.columns)}. Pair them, as in --observed {species[0]}=COLUMN."
     )
+
+
+def _step_length(scenario: Settings, table: Table, label: str) -> float:
+    """A generation is not taken to last a day or a week merely because samples were timed so."""
+    by_the_day = any(isinstance(host.growth, ReadshawCuff) for host in scenario.hosts.values())
+    if scenario.time == "generations" and not by_the_day and _CALENDAR.match(fold(label)):
+        raise InputError(
+            f"{table.source}: its times are by the calendar, but the steps are generations. "
+            "Say how long one lasts with --time-per-step, or give each row its step in a column."
+        )
+    return scenario.step_length
 
 
 def _times(table: Table, column: str) -> tuple[Floats, str]:
