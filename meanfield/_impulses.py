@@ -39,9 +39,11 @@ def follow(flow: "Flow", patch: Patch, controls: Sequence[Control], step: int) -
         if not anywhere(crossed):
             return
         elapsed = np.where(crossed, elapsed + share * left, flow.step_length)
+        # A crossing at the census itself is left to the start of the next step.
+        inside = np.logical_and(crossed, elapsed < flow.step_length * (1 - NEAR))
         for control in controls:
             gap = np.abs(patch.watched(control.watch) - control.threshold)
-            acts = np.logical_and(crossed, gap < NEAR * control.threshold)
+            acts = np.logical_and(inside, gap < NEAR * control.threshold)
             control.act(patch, flow.hosts, acts, elapsed)
             pulses = pulses + acts
             if anywhere(pulses > MOST_PULSES):

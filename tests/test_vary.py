@@ -1,7 +1,7 @@
 import pytest
 
 from abm import InputError
-from experiments._cli.vary import varied_bounds, varied_values
+from experiments._cli.vary import ranges_or_values, varied_values
 
 
 @pytest.mark.parametrize(
@@ -22,7 +22,7 @@ def test_values(text, values):
 
 
 def test_bounds():
-    assert varied_bounds(["a=1:2.5", "b=-1:0"]) == {"a": (1, 2.5), "b": (-1, 0)}
+    assert ranges_or_values(["a=1:2.5", "b=-1:0"]) == {"a": (1, 2.5), "b": (-1, 0)}
 
 
 @pytest.mark.parametrize(
@@ -36,8 +36,8 @@ def test_bounds():
         *((varied_values, f"a=1:2:{n}", "N must") for n in (1, 2.5, 1e12)),
         (varied_values, "a=1:1:5", "the same"),
         (varied_values, "a=[1,", "TOML"),
-        (varied_bounds, "a=1:2:3", "write KEY=LOW:HIGH,"),
-        (varied_bounds, "a=2:1", "below"),
+        (ranges_or_values, "a=1:2:3:4", "write KEY=LOW:HIGH,"),
+        (ranges_or_values, "a=2:1", "below"),
     ],
 )
 def test_a_mistake_is_named_with_its_option(read, option, words):

@@ -16,7 +16,6 @@ from abm._schema.declaration import dotted, walk
 from abm._schema.forms import Distribution
 
 _LONGEST_PERIOD = 2000
-_MEND = "Set that key to one number, such as its mean."
 
 
 class Mixed:
@@ -36,6 +35,8 @@ class Mixed:
         periods = []
         ended = [("controls", c.name) for c in self.equations.at(0).controls if c.last is not None]
         for slot, parameter in self.equations.changing.items():
+            if slot.key == "parasitized_survival" and scenario.controls[slot.name].case:
+                continue  # It is the host_survival, which has its own turn.
             key = f"{dotted((slot.group, slot.name))}.{slot.key}"
             for factor in _factors(parameter):
                 if isinstance(factor, Cycle):
@@ -57,17 +58,25 @@ class Mixed:
     @property
     def irregularity(self) -> str | None:
         """Why the scenario has no long run of its own, if it has none."""
-        if self.random:
-            return f"{self.random[0]} is drawn anew on every step. {_MEND}"
-        if self.listed:
-            return f"{self.listed[0]} follows a file, which ends. {_MEND}"
-        return None
+        causes = [
+            *(f"{key} is drawn anew on every step" for key in self.random),
+            *(f"{key} follows a file that ends" for key in self.listed),
+        ]
+        which = "each of these keys" if len(causes) > 1 else "that key"
+        mend = f"Set {which} to one number, such as its mean."
+        return f"{', and '.join(causes)}. {mend}" if causes else None
 
     @property
     def notes(self) -> list[str]:
         notes = simplifications(self.equations.plan)
         if any(isinstance(section, Distribution) for _, section in walk(self.scenario)):
             notes.append(f"What is left to chance is drawn with seed {self._seed}.")
+        notes += [
+            f"Under extinct_below, {species.name} cannot invade from zero, so its absence is "
+            "stable."
+            for species in self.equations.at(0).populations
+            if species.extinct_below
+        ]
         for control in self.equations.at(0).controls:
             if control.last is not None:
                 notes.append(

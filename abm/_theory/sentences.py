@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from abm._theory.records import ranges
 from abm._theory.tables import equilibrium_table, figure
 from meanfield import Attractor, Kind, ReadshawCuff
+from meanfield._analysis.lyapunov import LEAST_EXPONENT
 
 if TYPE_CHECKING:
     from abm._theory.analysis import Analysis
@@ -16,16 +17,21 @@ def describe(analysis: "Analysis") -> Iterator[str]:
     scenario = analysis.scenario
     yield f"{scenario.title or 'The scenario'}, in one well-mixed patch"
     yield ""
-    if analysis.attractor:
-        yield from long_run(analysis, analysis.attractor)
-    yield from _control(analysis)
-    yield from dict.fromkeys(analysis.reasons.values())
+    yield from findings(analysis)
     for heading, points in (
         ("Equilibria", analysis.equilibria),
         ("Equilibria without the controls", analysis.uncontrolled),
     ):
         if points:
             yield from ("", heading, *equilibrium_table(points, scenario))
+
+
+def findings(analysis: "Analysis") -> Iterator[str]:
+    """The sentences alone."""
+    if analysis.attractor:
+        yield from long_run(analysis, analysis.attractor)
+    yield from _control(analysis)
+    yield from dict.fromkeys(analysis.reasons.values())
 
 
 def long_run(analysis: "Analysis", found: Attractor) -> Iterator[str]:
@@ -49,7 +55,9 @@ def long_run(analysis: "Analysis", found: Attractor) -> Iterator[str]:
     if found.transient is not None:
         took = f"takes about {_time(analysis, found.transient)} to get there"
         yield f"The run {took if found.transient else 'is there from the start'}."
-    if found.lyapunov is not None:
+    if found.lyapunov == LEAST_EXPONENT / analysis.scenario.step_length:
+        yield "A small disturbance vanishes at once: the Lyapunov exponent is too low to measure."
+    elif found.lyapunov is not None:
         yield f"The largest Lyapunov exponent is {found.lyapunov:.3g} per {_unit(analysis)}."
     if (
         found.kind == Kind.CYCLE

@@ -20,6 +20,13 @@ def figure(value: float) -> str:
 
 
 def equilibrium_table(points: Sequence[meanfield.Equilibrium], scenario: Scenario) -> list[str]:
+    return _aligned(equilibrium_rows(points, scenario))
+
+
+def equilibrium_rows(
+    points: Sequence[meanfield.Equilibrium], scenario: Scenario
+) -> list[list[str]]:
+    """The cells of the table, header first."""
     resistant = [name for name, host in scenario.hosts.items() if host.resistance]
     rows = [[*scenario.species, *(f"{name} R allele" for name in resistant), "type", "eigenvalues"]]
     for point in points:
@@ -27,7 +34,7 @@ def equilibrium_table(points: Sequence[meanfield.Equilibrium], scenario: Scenari
         kind = point.kind if point.isolated else f"{point.kind}, one of a line"
         densities = [figure(point.state[name]) for name in scenario.species]
         rows.append([*densities, *shares, kind, _eigenvalues(point.eigenvalues)])
-    return _aligned(rows)
+    return rows
 
 
 def diagram_table(diagram: Diagram) -> Iterator[str]:

@@ -7,12 +7,11 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import timedelta
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from experiments._cli.console import progress_bar, say
-from experiments._cli.vary import _bounds, _each, _values
 
 if TYPE_CHECKING:
     from experiments._findings import Findings
@@ -43,11 +42,6 @@ WorkersOption = Annotated[
 SchedulerOption = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Send the runs to this Dask scheduler.")
 ]
-
-
-def ranges_or_values(options: list[str]) -> dict[str, Any]:
-    forms = "KEY=LOW:HIGH, KEY=LOW:HIGH:N or KEY=A,B,C"
-    return _each(options, lambda text: _bounds(text) or _values(text), forms, "10:50")
 
 
 @contextmanager

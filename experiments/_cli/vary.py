@@ -21,9 +21,10 @@ def varied_values(options: list[str] | None) -> dict[str, list[Any]]:
     return _each(options, _values, "KEY=LOW:HIGH:N or KEY=A,B,C", "10:50:5")
 
 
-def varied_bounds(options: list[str] | None) -> dict[str, tuple[float, float]]:
-    """The least and the greatest value of each key, from KEY=LOW:HIGH."""
-    return _each(options, _bounds, "KEY=LOW:HIGH", "10:50")
+def ranges_or_values(options: list[str] | None) -> dict[str, Any]:
+    """As `varied_values`, but KEY=LOW:HIGH is allowed too, and gives the pair (low, high)."""
+    forms = "KEY=LOW:HIGH, KEY=LOW:HIGH:N or KEY=A,B,C"
+    return _each(options, lambda text: _bounds(text) or _values(text), forms, "10:50")
 
 
 def _each(

@@ -77,14 +77,15 @@ def test_pulses_come_at_their_exact_times():
     assert pulse_times(flow, [1]) == approx([3, 5, 7], abs=1e-11)
 
 
-def test_a_start_at_the_threshold_and_pulses_at_the_censuses_count_once():
+def test_a_start_at_the_threshold_and_crossings_at_the_censuses_open_each_step():
     flow = Flow(DOUBLING, crossing(8, host_survival=0.5))
     state, times = flow.start([8]), []
     for step in range(6):
         patch = flow.stepped(state, step)
         state = patch.state()
         times += [step + float(pulse.time) for pulse in patch.pulses]
-    assert [time for time in times if time < 5.5] == approx(list(range(6)))
+        assert state == approx([8])
+    assert times == list(range(6))
 
 
 @pytest.mark.parametrize(("margin", "pulses"), [(1e-3, 1), (1e-8, 1), (-1e-8, 0)])

@@ -10,7 +10,6 @@ from experiments._cli.many_runs import (
     SchedulerOption,
     WorkersOption,
     conclude,
-    ranges_or_values,
     watched,
 )
 from experiments._cli.options import (
@@ -22,6 +21,7 @@ from experiments._cli.options import (
     SetOption,
     load_scenario,
 )
+from experiments._cli.vary import ranges_or_values
 
 
 def register(app: typer.Typer) -> None:

@@ -11,7 +11,6 @@ from experiments._cli.many_runs import (
     SchedulerOption,
     WorkersOption,
     conclude,
-    ranges_or_values,
     watched,
 )
 from experiments._cli.options import (
@@ -23,6 +22,7 @@ from experiments._cli.options import (
     SetOption,
     load_scenario,
 )
+from experiments._cli.vary import ranges_or_values
 
 
 def register(app: typer.Typer) -> None:
