@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from experiments._scouting.plan import SamplingPlan, sampling_plan
     from experiments._sensitivity import sensitivity
     from experiments._sensitivity.result import Sensitivity
+    from experiments._studies.reproduction import Reproduction, reproduce
     from experiments._sweep import sweep
     from experiments._sweep.result import Sweep
 
@@ -27,6 +28,7 @@ __all__ = [
     "Fit",
     "Optimum",
     "ProportionsFit",
+    "Reproduction",
     "ResponseFit",
     "SamplingPlan",
     "Sensitivity",
@@ -38,6 +40,7 @@ __all__ = [
     "fit_response",
     "fit_series",
     "optimize",
+    "reproduce",
     "sampling_plan",
     "sensitivity",
     "sweep",
