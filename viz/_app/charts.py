@@ -25,6 +25,7 @@ _TOTALS = {
     "above_injury": ("Crop injured", "mean share"),
     "net_return": ("Net return", "per area"),
     "mean_pest": ("Mean pest", "density"),
+    "peak_pest": ("Peak pest", "density"),
 }
 
 
@@ -54,17 +55,26 @@ def charts(strategies: list[Strategy], step: int) -> list[Chart]:
     return found
 
 
-def totals(strategy: Strategy, step: int) -> list[dict[str, Any]]:
-    """The outcomes so far that the scenario gives a meaning to."""
-    outcomes, scenario = strategy.outcomes(step), strategy.model.settings
-    absent = {
-        "above_injury": scenario.injury_level is None,
-        "net_return": not (scenario.economics and scenario.economics.crop_value),
+def totals(strategies: list[Strategy], step: int) -> list[list[dict[str, Any]]]:
+    """Each strategy's outcomes so far, of those that the scenario gives a meaning to."""
+    scenarios = [strategy.model.settings for strategy in strategies]
+    outcomes = [strategy.outcomes(step) for strategy in strategies]
+    managed = any(s.controls for s in scenarios) or any(each["treatments"] for each in outcomes)
+    economics = scenarios[0].economics
+    applies = {
+        "treatments": managed,
+        "cost": managed,
+        "above_injury": any(scenario.injury_level is not None for scenario in scenarios),
+        "net_return": economics and economics.crop_value,
+        "peak_pest": not (managed and economics),
     }
     return [
-        {"name": name, "label": label, "unit": unit, "value": outcomes[name]}
-        for name, (label, unit) in _TOTALS.items()
-        if not absent.get(name)
+        [
+            {"name": name, "label": label, "unit": unit, "value": each[name]}
+            for name, (label, unit) in _TOTALS.items()
+            if applies.get(name, True)
+        ]
+        for each in outcomes
     ]
 
 
@@ -90,15 +100,16 @@ class _Run:
         for name, color in zip(names, cycle(colors), strict=False):
             yield self._line(name, self._series[name], color, "main")
             if name in self._predicted:
-                label = "mean field" if len(names) == 1 else f"{name}, mean field"
-                yield self._line(label, self._predicted[name], color, "prediction")
+                line = self._line("mean field", self._predicted[name], color, "prediction")
+                yield line | {"unlisted": name != names[0]}
 
     def pests(self, hosts: list[str]) -> Iterator[Chart]:
         yield from self.species(hosts, HOST_COLORS)
-        if self._worst:
+        levels = self.strategy.levels.until(self.step)
+        if self._worst and levels:  # it is single patches that reach a level, seldom their mean
             yield self._line("worst patch", self._series[Total.WORST_PATCH], GRAY, "faint")
         colors = cycle(_LEVEL_COLORS[:: -1 if self.place else 1])
-        for label, level in self.strategy.levels.until(self.step).items():
+        for label, level in levels.items():
             if np.isnan(level[self.first :]).all():
                 continue
             if not label.startswith("injury"):
@@ -126,6 +137,5 @@ class _Run:
             "label": f"{LETTERS[self.place]}: {label}" if self.compared else label,
             "color": color,
             "style": "second" if style == "main" and self.place else style,
-            "place": self.place,
             "y": values[self.first :],
         }

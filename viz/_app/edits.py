@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Container, Mapping
+from collections.abc import Container, Mapping, Sequence
 from itertools import count
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
@@ -44,8 +44,11 @@ def typed(scenario: Scenario, key: str, text: str) -> Changes:
     return {key: text if field and field.annotation in (str, Path) else toml_value(text)}
 
 
-def added(scenario: Scenario, key: str, kind: str = "") -> Changes:
-    """The change that adds a table under `key`: a species, a control of some `kind`, or a part."""
+def added(scenario: Scenario, key: str, kind: str = "", tables: Sequence[str] = ()) -> Changes:
+    """The change that adds a table under `key`: a species, a control of some `kind`, or a part.
+
+    `tables` names the files that it could read.
+    """
     field = _declared(scenario, split_key(key))
     if key == "controls" and kind in NEW_CONTROLS:
         return {f"controls.{_unused(kind, scenario.controls)}": NEW_CONTROLS[kind]}
@@ -53,6 +56,10 @@ def added(scenario: Scenario, key: str, kind: str = "") -> Changes:
         like = next(iter(getattr(scenario, key).values()), None)
         name = _unused(_NEW_SPECIES[key], scenario.species)
         return {f"{key}.{name}": to_plain(like) if like else _new_table(field.named, {})}
+    if key == "weather":
+        if not tables:
+            raise InputError("Weather needs a table of daily temperatures. Upload one first.")
+        return {key: {"file": tables[-1], "days_per_step": 1}}
     if field and field.sections:
         return {key: _new_table(field.sections[0], {})}
     raise InputError(f"{key}: nothing can be added here.")

@@ -23,7 +23,7 @@ _REFUGE, _TREATED = 8, 9
 _MOST_CLASSES = 6
 _PLAIN = "#E4E7EB"
 _DECADES = 4
-_RECENT = 30  # snapshots that share a color scale, so that it does not flicker
+_RECENT = 12  # snapshots that share a color scale, so that it does not flicker
 _ROUND = (1, 2, 3, 4, 6, 8, 10)
 
 

@@ -29,6 +29,7 @@ Which = Annotated[int, Field(ge=0, lt=len(LETTERS))]
 _log = logging.getLogger(__name__)
 _ACTIONS: dict[str, Callable[..., Answer | None]] = {}
 _LEAVE_SETTINGS = ("look", "advance")  # the frequent ones, whose answers are kept small
+_TABLES = (".csv", ".tsv", ".txt", ".xlsx")
 
 
 class View(BaseModel):
@@ -121,7 +122,8 @@ class Responder:
 
     @_action
     def add(self, key: str, kind: str = "", strategy: Which = 0) -> None:
-        self._session.change(lambda scenario: added(scenario, key, kind), strategy)
+        tables = [name for name in self._session.files if name.lower().endswith(_TABLES)]
+        self._session.change(lambda scenario: added(scenario, key, kind, tables), strategy)
 
     @_action
     def remove(self, key: str, strategy: Which = 0) -> None:
@@ -178,8 +180,8 @@ class Responder:
             "ended": session.ended,
             "log": view.log,
             "strategies": [
-                {"maps": each, "totals": totals(strategy, step)}
-                for strategy, each in zip(strategies, maps, strict=True)
+                {"maps": own_maps, "totals": own_totals}
+                for own_maps, own_totals in zip(maps, totals(strategies, step), strict=True)
             ],
             "charts": charts(strategies, step),
             "probe": atlas.probe(snapshots, view.pointer) if view.pointer else None,

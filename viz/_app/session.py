@@ -80,9 +80,7 @@ class Session:
         if self.ended:
             return
         if self.finished:
-            if self.step >= self.limits.steps:
-                raise InputError(f"The app takes up to {self.limits.steps:,} steps. Reset it.")
-            self.change(lambda _: {"steps": min(max(2 * self.step, 10), self.limits.steps)})
+            self._lengthen()
         last = min(self.step + count, self.strategies[0].model.settings.steps)
         deadline = time.monotonic() + _SECONDS_A_CALL
         try:
@@ -91,7 +89,8 @@ class Session:
         except SimulationError as error:
             self.ended = str(error)
         for strategy in self.strategies:
-            strategy.snap()
+            if strategy.step > strategy.snapshots[-1].step:
+                strategy.snap()
 
     def change(self, edit: Callable[[Scenario], Changes], strategy: int = 0) -> None:
         """Make the changes that `edit` gives for a strategy's scenario, at once where they can."""
@@ -133,6 +132,19 @@ class Session:
             strategy.close()
         self.ended = ""
         self.runs += 1
+
+    def _lengthen(self) -> None:
+        """Double the steps, or add as many as the limit and the scenario's tables allow."""
+        more = max(self.step, 10)
+
+        def lengthened(scenario: Scenario) -> Changes:
+            return {"steps": self.step + more}
+
+        while more > 1:
+            with suppress(InputError):
+                return self.change(lengthened)
+            more //= 2
+        return self.change(lengthened)
 
     def _take_step(self) -> None:
         for strategy in self.strategies:

@@ -47,7 +47,7 @@ def theory(scenario: Scenario) -> dict[str, Any]:
             if points
         ],
         "notes": [*notes, *analysis.notes],
-        "portrait": {"title": _PORTRAITS[portrait], "png": _png(figures[portrait], 5.2, 3.7)},
+        "portrait": {"title": _PORTRAITS[portrait], "png": _png(figures[portrait], 5.8, 3.9)},
         "keys": [
             {"key": row["key"], **_range(row)}
             for row in form.Form(steady, {}).numbers()
@@ -64,7 +64,10 @@ def diagram(scenario: Scenario, key: str, low: float, high: float) -> str:
     if not isinstance(value_at(steady, key), float):
         raise InputError(f"{key}: is not a number of this scenario. Choose another key.")
     found = bifurcation(steady, {key: np.linspace(low, high, _VALUES[scenario.time])})
-    return _png(bifurcation_diagram(found, species=next(iter(scenario.hosts))), 6.2, 3.4)
+    figure = bifurcation_diagram(found, species=next(iter(scenario.hosts)))
+    for dots in figure.axes[0].lines:
+        dots.set_markersize(max(dots.get_markersize(), 2.5))  # to be seen from the back row
+    return _png(figure, 6.2, 3.4)
 
 
 def steadied(scenario: Scenario) -> tuple[Scenario, list[str]]:

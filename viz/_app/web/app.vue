@@ -63,7 +63,7 @@
             <div><p v-for="line in messages.run.lines">{{ line }}</p></div>
             <button class="quiet" aria-label="Dismiss" @click="messages.run = null">✕</button>
           </div>
-          <section v-for="(run, i) in frame.strategies" :key="i" class="strategy" :class="{ bare: !run.maps.length, compared }" :aria-label="'Strategy ' + letters[i]">
+          <section v-for="(run, i) in frame.strategies" :key="i" class="strategy" :class="{ bare: !run.maps.length, compared, sideways: compared || run.maps.length < 3 }" :aria-label="'Strategy ' + letters[i]">
             <span v-if="compared" class="letter" :class="'letter-' + i">{{ letters[i] }}</span>
             <div v-if="run.maps.length" class="maps" :class="{ many: run.maps.length > 4 && !compared }">
               <map-view v-for="map in run.maps" :key="map.title" :map="map" :scene="scene" :probe="frame.probe" :place="i" :brush="brush"
@@ -159,7 +159,7 @@ module.exports = {
   },
 
   created() {
-    Object.assign(this, { page: Math.random(), queue: [], asked: null, pointer: null, timer: 0, due: 0 });
+    Object.assign(this, { page: Math.random(), queue: [], asked: null, pointer: null, timer: 0, settling: 0, due: 0 });
     const still = matchMedia("(prefers-reduced-motion: reduce)").matches;
     this.ask("open", {}, { then: () => still || this.togglePlay() });
   },
@@ -275,12 +275,14 @@ module.exports = {
 
     show(tab) {
       this.pause();
-      this.tab = tab;
+      [this.tab, this.theory, this.diagram] = [tab, null, null];
       this.analyze();
     },
     analyze() {
       if (this.tab !== "Theory") return;
-      this.ask("analyze", { strategy: this.strategy }, { tag: "analyze", where: "theory" });
+      // It takes a second, so it waits until a slider is at rest.
+      clearTimeout(this.settling);
+      this.settling = setTimeout(() => this.ask("analyze", { strategy: this.strategy }, { tag: "analyze", where: "theory" }), 200);
     },
     vary(range) {
       this.ask("vary", { ...range, strategy: this.strategy }, { tag: "vary", where: "diagram" });

@@ -2,7 +2,7 @@
   <figure class="chart">
     <figcaption>
       <b>{{ chart.title }}</b>
-      <span v-for="line in chart.lines" :key="line.label">
+      <span v-for="line in legend" :key="line.label">
         <svg viewBox="0 0 22 10" aria-hidden="true">
           <rect v-if="line.style === 'bars'" x="6" width="10" height="10" :fill="line.color" :opacity="barOpacity"></rect>
           <path v-else d="M0 5h22" :stroke="line.color" :stroke-width="styles[line.style].width" :stroke-dasharray="styles[line.style].dashes.join(' ') || null"></path>
@@ -62,6 +62,13 @@ function linearAxis(low, high, rounded, finest = 0) {
 module.exports = {
   props: ["chart", "log"],
   data: () => ({ styles: STYLES, barOpacity: BAR_OPACITY }),
+  computed: {
+    /** The run's own lines first. */
+    legend() {
+      const rank = ({ style }) => ({ main: 0, second: 0, bars: 2 })[style] ?? 1;
+      return this.chart.lines.filter((line) => !line.unlisted).sort((a, b) => rank(a) - rank(b));
+    },
+  },
   watch: {
     chart() {
       this.draw();

@@ -14,7 +14,7 @@
         </div>
         <p class="hint">{{ theory.notes.join(" ") }}</p>
       </template>
-      <p v-else-if="busy" class="hint">Working it out…</p>
+      <p v-else-if="!messages.theory" class="hint">Working it out…</p>
     </section>
 
     <section class="card figure" :class="{ stale: busy === 'analyze' }">
