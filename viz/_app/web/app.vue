@@ -1,5 +1,5 @@
 <template>
-  <div class="cotesia" :style="{ height }" data-lm-suppress-shortcuts="true" @keydown="shortcut">
+  <div class="cotesia" :style="{ height }" :data-waiting="String(waiting)" data-lm-suppress-shortcuts="true" @keydown="shortcut">
     <header>
       <span class="brand">Cotesia</span>
       <h1 :title="heading">{{ heading }}</h1>
@@ -118,7 +118,7 @@ module.exports = {
     frame: null, scene: null, settings: null, theory: null, diagram: null, presets: {}, limits: null,
     // The page's own
     tab: "Simulation", playing: false, speed: 5, log: false, shownStep: null, chosen: 0,
-    brush: null, menu: false, busy: "",
+    brush: null, menu: false, busy: "", waiting: false,
     messages: { header: null, settings: null, run: null, theory: null, diagram: null },
     letters: LETTERS,
     speeds: [1, 2, 5, 10, 20, 50, 200, 1000],
@@ -176,6 +176,7 @@ module.exports = {
       this.sendNext();
     },
     sendNext() {
+      this.waiting = Boolean(this.asked || this.queue.length);
       if (this.asked || !this.queue.length) return;
       const { action, args, contents } = (this.asked = this.queue.shift());
       const view = { run: this.scene ? this.scene.run : 0, step: this.shownStep, log: this.log, pointer: this.pointer };
