@@ -1,12 +1,12 @@
 """The app in headless Chromium: frames painted against Mesa's stock page, pause, and memory."""
 
+import csv
 import gc
 import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
 
-import pandas as pd
 import psutil
 
 from benchmarks.bench_lattice import scenario_of
@@ -37,14 +37,13 @@ serve("", listen("127.0.0.1", 0), lambda at: print(at, flush=True), page="benchm
 
 def _scenario(side):
     # Good and bad generations keep the map changing, so that each new frame can be told.
-    (host,) = (scenario := scenario_of((side, side), 100_000)).hosts
     growth = {"model": "ricker", "capacity": 200, "factor": {"uniform": {"low": 2, "high": 4}}}
-    return scenario.updated({f"hosts.{host}.growth": growth, "seed": 1})
+    return scenario_of((side, side), 100_000, {"hosts.pest.growth": growth})
 
 
-def _ours(browser, path):
+def _ours(profile, path):
     """Frames a second, the steps taken after Pause was pressed, its delay, and the series."""
-    with driving.app(path) as address, driving.new_page(browser) as page:
+    with driving.app(path) as address, profile.new_page() as page:
         visitor = driving.Visitor(page, address)
         visitor.play(50)
         visitor.reach(5)
@@ -55,13 +54,13 @@ def _ours(browser, path):
             "+document.querySelector('[data-step]').textContent)"
         )
         overrun, delay = visitor.step - pressed, time.perf_counter() - began
-        series = pd.read_csv(visitor.download("series").path(), float_precision="round_trip")
+        series = list(csv.DictReader(visitor.download("series").path().read_text().splitlines()))
     return rate, overrun, delay, series
 
 
-def _mesas(browser, path):
+def _mesas(profile, path):
     """Frames a second, and its last step with the host's mean density."""
-    with driving.served("-c", _SERVE_MESA, path) as address, driving.new_page(browser) as page:
+    with driving.served("-c", _SERVE_MESA, path) as address, profile.new_page() as page:
         page.goto(address)
         page.get_by_role("button", name="▶").click()
         page.get_by_text("census 0 ").wait_for(state="detached")
@@ -86,13 +85,14 @@ def _memory_after(marks):
 
 def measure() -> Iterator[Finding]:
     with tempfile.TemporaryDirectory() as folder, driving.chromium() as browser:
+        profile = driving.new_profile(browser)
         small, large = (Path(folder, f"{side}.toml") for side in (256, 2048))
-        (scenario := _scenario(256)).save(small)
+        _scenario(256).save(small)
         _scenario(2048).save(large)
-        rate, _, _, series = _ours(browser, small)
-        peer, step, mean = _mesas(browser, small)
-        assert series[next(iter(scenario.hosts))][step] == mean
-        large_rate, overrun, delay, _ = _ours(browser, large)
+        rate, _, _, series = _ours(profile, small)
+        peer, step, mean = _mesas(profile, small)
+        assert float(series[step]["pest"]) == mean
+        large_rate, overrun, delay, _ = _ours(profile, large)
     yield Finding("App at 256 × 256", rate, 20, "Three maps and three charts", "frames a second")
     yield Finding(
         "App against Mesa's stock page", rate / peer, 5, f"Its one map: {peer:.1f} frames a second"

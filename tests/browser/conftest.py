@@ -25,13 +25,20 @@ def address(browser, scratch):
         yield found
 
 
+@pytest.fixture(scope="module")
+def profile(browser):
+    """Shared, so that Solara's scripts are fetched and compiled once."""
+    return driving.new_profile(browser)
+
+
 @pytest.fixture
-def visit(browser, address):
+def visit(browser, profile, address):
     """Opens the app. No page may reach for another host, miss a file or throw an error."""
     pages, asked, faults = [], [], []
 
-    def open_page(**options):
-        pages.append(page := driving.new_page(browser, **options))
+    def open_page(*, still=True, stranger=False):
+        pages.append(page := (driving.new_profile(browser) if stranger else profile).new_page())
+        page.emulate_media(reduced_motion="reduce" if still else "no-preference")
         page.on("request", lambda request: asked.append(request.url))
         page.on("websocket", lambda socket: asked.append(socket.url.replace("ws:", "http:", 1)))
         page.on("pageerror", lambda error: faults.append(str(error)))

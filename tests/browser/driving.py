@@ -43,14 +43,11 @@ def chromium():
         browser.close()
 
 
-def new_page(browser, *, still=True):
-    """A laptop's screen. Where motion is unwanted, the app opens paused."""
-    page = browser.new_page(
-        viewport={"width": 1366, "height": 768},
-        reduced_motion="reduce" if still else "no-preference",
-    )
-    page.set_default_timeout(PATIENCE)
-    return page
+def new_profile(browser):
+    """A browser of one's own, on a laptop's screen. As motion is unwanted, the app opens paused."""
+    profile = browser.new_context(viewport={"width": 1366, "height": 768}, reduced_motion="reduce")
+    profile.set_default_timeout(PATIENCE)
+    return profile
 
 
 class Visitor:

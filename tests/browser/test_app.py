@@ -3,6 +3,7 @@
 import time
 import zipfile
 from http.client import HTTPConnection
+from io import StringIO
 
 import pandas as pd
 import pytest
@@ -34,15 +35,12 @@ LIT_CELLS = """canvas => {
 
 
 def series_of(visitor, strategy=0):
-    return pd.read_csv(visitor.download("series", strategy).path(), float_precision="round_trip")
+    return visitor.download("series", strategy).path().read_text()
 
 
 def farm_series(steps, changes=None):
-    return simulate(Scenario.load("farm", {"steps": steps, **(changes or {})})).series
-
-
-def assert_same(ours, theirs):
-    pd.testing.assert_frame_equal(ours, theirs, check_dtype=False, check_exact=True)
+    series = simulate(Scenario.load("farm", {"steps": steps, **(changes or {})})).series
+    return series.to_csv(index=False, lineterminator="\n")
 
 
 def test_it_plays_at_once_and_pauses(visit):
@@ -72,7 +70,7 @@ def test_a_changed_rate_outlives_two_resets(visitor):
         expect(visitor.clock).to_have_text("0")
         expect(visitor.setting(THRESHOLD).get_by_role("textbox")).to_have_value("5")
         visitor.take(3)
-        assert_same(series_of(visitor), expected)
+        assert series_of(visitor) == expected
 
 
 def test_a_bad_value_is_told_beside_it_and_loses_nothing(visitor):
@@ -82,7 +80,7 @@ def test_a_bad_value_is_told_beside_it_and_loses_nothing(visitor):
     expect(row.get_by_role("alert")).to_contain_text("from 0 to 1")
     expect(row.get_by_role("textbox")).to_have_value("30")
     visitor.take(1)
-    assert_same(series_of(visitor), farm_series(3))
+    assert series_of(visitor) == farm_series(3)
     row.get_by_role("textbox").press("Escape")
     expect(row.get_by_role("textbox")).to_have_value("0.3")
 
@@ -117,9 +115,26 @@ def test_the_brush_hits_the_patch_under_it_on_an_uploaded_map(visitor):
     expect(page.locator(".probe")).to_contain_text("row 1, column 3, class 1 pest 100")
     assert canvas.evaluate(LIT_CELLS) == [[0, 1], [0, 2], [0, 3], [1, 3], [2, 5]]
     visitor.take(1)
-    assert series_of(visitor)["pest"].tolist() == [0, 5 * 100 * 2 / 20]
+    assert pd.read_csv(StringIO(series_of(visitor)))["pest"].tolist() == [0, 5 * 100 * 2 / 20]
     visitor.press("Download ▾")
     expect(page.get_by_text("brush strokes are not in it")).to_be_visible()
+
+
+def test_a_network_is_drawn_and_painted_as_a_graph(visitor):
+    space = 'space = { network = "roads.csv", nodes = "farms.csv" }'
+    visitor.upload(
+        {
+            "roads.toml": STRIP["strip.toml"].replace('space.raster = "maps/strip.asc"', space),
+            "roads.csv": "source,target\nnorth,south\nsouth,east\n",
+            "farms.csv": "node,x,y\nnorth,0,5\nsouth,0,0\neast,5,0\n",
+        }
+    )
+    expect(visitor.page.locator(".node-name")).to_have_text(["north", "south", "east"])
+    visitor.press("Outbreak")
+    visitor.page.mouse.click(*visitor.spot("pest", 0.1, 0.1))
+    expect(visitor.page.locator(".probe")).to_contain_text("node north pest 100")
+    visitor.page.mouse.move(*visitor.spot("pest", 0.9, 0.9))
+    expect(visitor.page.locator(".probe")).to_contain_text("node east pest 0")
 
 
 def test_bad_uploads_are_explained_and_lose_nothing(visitor, tmp_path):
@@ -140,7 +155,7 @@ def test_bad_uploads_are_explained_and_lose_nothing(visitor, tmp_path):
     expect(visitor.page.get_by_role("alert")).to_contain_text("50 MB")
     visitor.press("Dismiss")
     visitor.take(1)
-    assert_same(series_of(visitor), farm_series(3))
+    assert series_of(visitor) == farm_series(3)
 
 
 def test_the_downloaded_scenario_repeats_the_run_on_the_command_line(visitor, tmp_path):
@@ -151,7 +166,7 @@ def test_the_downloaded_scenario_repeats_the_run_on_the_command_line(visitor, tm
     zipfile.ZipFile(visitor.download("scenario").path()).extractall(tmp_path)
     ended = cotesia("run", tmp_path / "scenario.toml", "--out", tmp_path / "out", "--no-plots")
     assert ended.status == 0
-    ours = visitor.download("series").path().read_text()
+    ours = series_of(visitor)
     assert "treated_release" in ours
     assert ours == (tmp_path / "out" / "series.csv").read_text()
 
@@ -169,8 +184,8 @@ def test_two_strategies_run_in_step(visitor):
     expect(visitor.page.locator("[data-map=borer]")).to_have_count(2)
     visitor.press("Remove ipm")
     visitor.take(4)
-    assert_same(series_of(visitor, 0), farm_series(4))
-    assert_same(series_of(visitor, 1), farm_series(4, {"controls.ipm": None}))
+    assert series_of(visitor, 0) == farm_series(4)
+    assert series_of(visitor, 1) == farm_series(4, {"controls.ipm": None})
 
 
 def test_the_theory_tab(visitor):
@@ -186,14 +201,14 @@ def test_the_theory_tab(visitor):
 
 
 def test_two_visitors_have_a_model_each_until_they_leave(visit, scratch):
-    first, second = visit(), visit()
+    first, second = visit(), visit(stranger=True)
     before = set(scratch.glob("cotesia-*"))
     first.take(1)
     second.enter(THRESHOLD, "1")
     second.take(3)
     first.take(1)
-    assert_same(series_of(first), farm_series(2))
-    assert_same(series_of(second), farm_series(3, {THRESHOLD: 1}))
+    assert series_of(first) == farm_series(2)
+    assert series_of(second) == farm_series(3, {THRESHOLD: 1})
 
     second.upload(STRIP)
     expect(second.page.get_by_role("heading", level=1)).to_have_text(MARKUP)

@@ -3,12 +3,13 @@
 import math
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any, get_args
 
-from abm import InputError, Scenario
+from abm import InputError, IPMModel, Scenario
 from abm._errors import Problems
 from abm._files.cache import until_changed
 from abm._files.rasters import read_raster
@@ -18,6 +19,7 @@ from abm._schema.parsing import Parser
 from abm._schema.settings import Settings
 from abm._space.footprint import bytes_per_patch
 from abm._space.landscape import load_landscape
+from abm._space.networks import network_of
 
 _RASTER_KEYS = ("raster", "fields")
 _USE_THE_COMMAND_LINE = "For more, use cotesia run."
@@ -30,14 +32,21 @@ class Limits:
     patches: int = 2048 * 2048
     steps: int = 100_000
     memory: int = 1_000_000_000
+    nodes: int = 20_000
+    agents: int = 200_000
+    patches_of_agents: int = 256 * 256
 
     def widened_for(self, scenario: Scenario) -> "Limits":
         """Limits that admit the scenario of whoever started the app."""
-        cells = math.prod(load_landscape(scenario).shape)
+        landscape = load_landscape(scenario)
+        cells, has_agents = math.prod(landscape.shape), scenario.engine == "agents"
         return Limits(
             max(self.patches, cells),
             max(self.steps, scenario.steps),
             max(self.memory, 2 * cells * bytes_per_patch(scenario)),
+            max(self.nodes, cells if landscape.network else 0),
+            IPMModel.max_agents if has_agents else self.agents,
+            max(self.patches_of_agents, cells if has_agents else 0),
         )
 
 
@@ -50,11 +59,9 @@ def admit(document: Document, files: Mapping[str, Path], limits: Limits) -> Scen
     problems = Problems()
     document = _confined(document, files, (), problems)
     problems.raise_any()
-    # A draft opens nothing. Its faults are left to the full check, which reports them all.
+    # A draft takes no memory for its map. Its faults are left to the full check, which reports them all.
     _require_within(Parser(Path(), Problems()).section(Settings, document), limits)
-    scenario = Scenario.from_dict(document)
-    _require_room(scenario, math.prod(load_landscape(scenario).shape), limits)
-    return scenario
+    return Scenario.from_dict(document)
 
 
 def file_name(written: str) -> str:
@@ -104,6 +111,9 @@ def _require_within(draft: Settings, limits: Limits) -> None:
     for path in paths:
         if isinstance(path, Path):
             cells = max(cells, _cells_of(path, limits.patches))
+    if draft.space.network:
+        with suppress(InputError):
+            cells = max(cells, len(network_of(draft.space).names))
     _require_room(draft, cells, limits)
 
 
@@ -113,9 +123,14 @@ def _cells_of(path: Path, most: int) -> int:
 
 
 def _require_room(scenario: Settings, cells: int, limits: Limits) -> None:
-    if cells > limits.patches:
+    most, of_what = min(
+        (limits.patches, ""),
+        (limits.nodes if scenario.space.network else math.inf, " in a network"),
+        (limits.patches_of_agents if scenario.engine == "agents" else math.inf, " with agents"),
+    )
+    if cells > most:
         raise InputError(
-            f"space: has {cells:,} patches, but the app takes up to {limits.patches:,}. "
+            f"space: has {cells:,} patches, but the app takes up to {most:,}{of_what}. "
             f"{_USE_THE_COMMAND_LINE}"
         )
     if (size := cells * bytes_per_patch(scenario)) > limits.memory:

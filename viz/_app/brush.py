@@ -28,7 +28,8 @@ class Stroke(BaseModel):
 class PaintedModel(IPMModel):
     """A model that can be painted on. No control that kills acts in its `refuge`."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, max_agents: int) -> None:
+        self.max_agents = max_agents
         super().__init__(scenario)
         self.refuge: Mask = np.zeros(self._engine.plan.landscape.shape, dtype=bool)
 

@@ -1,15 +1,16 @@
 """What a visitor can take away."""
 
 import io
+import shutil
 import tempfile
 import zipfile
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
-import tomli_w
-
-from abm import Result
+from abm import Result, Scenario
+from abm._results.folder import ANIMATION, OVERVIEW, SCENARIO, SERIES
 from abm._results.grid import coordinates_of
 from abm._results.maps import MapsInMemory
 from abm._results.outcomes import outcomes_of
@@ -18,7 +19,6 @@ from abm._results.simulation import _series
 from abm._results.summary import summarize
 from abm._scenario.documents import to_plain
 from abm._schema.names import treated_column
-from abm._schema.settings import FORMAT
 from abm._space.landscape import Landscape
 from viz._animation import animate
 from viz._app.strategy import Strategy
@@ -46,13 +46,13 @@ def download(strategy: Strategy, kind: Kind) -> Download:
     result = _result(strategy)
     if kind == "series":
         return Download(
-            "series.csv", result.series.to_csv(index=False, lineterminator="\n").encode()
+            SERIES, result.series.to_csv(index=False, lineterminator="\n").encode()
         )
     with tempfile.TemporaryDirectory() as folder:
         if kind == "picture":
-            save_figure(overview(result), path := Path(folder, "overview.png"))
+            save_figure(overview(result), path := Path(folder, OVERVIEW))
         else:
-            animate(result, path := Path(folder, "animation.gif"))
+            animate(result, path := Path(folder, ANIMATION))
         return Download(path.name, path.read_bytes())
 
 
@@ -70,38 +70,44 @@ def caveat(strategy: Strategy) -> str:
 
 def _scenario(strategy: Strategy) -> Download:
     """A TOML file, in an archive with its maps and tables if it has any."""
-    scenario, note = strategy.scenario, caveat(strategy)
-    names = [path.name for path in scenario.files]
-    places = {
-        path: path.name if names.count(path.name) == 1 else f"{i}/{path.name}"
-        for i, path in enumerate(scenario.files)
-    }
-    text = tomli_w.dumps({"format": FORMAT, **to_plain(scenario, places.get)})
-    content = (f"# {note}\n{text}" if note else text).encode()
-    if not places:
-        return Download("scenario.toml", content, note)
-    with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("scenario.toml", content)
-        for path, place in places.items():
-            archive.write(path, place)
-            if (projection := path.with_suffix(".prj")).is_file():
-                archive.write(projection, Path(place).with_suffix(".prj"))
+    note = caveat(strategy)
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        gathered = to_plain(strategy.scenario, partial(_gather, folder, {}))
+        Scenario.from_dict(gathered, folder=folder).save(path := folder / SCENARIO)
+        if note:
+            path.write_bytes(f"# {note}\n".encode() + path.read_bytes())
+        files = sorted(file for file in folder.rglob("*") if file.is_file())
+        if files == [path]:
+            return Download(SCENARIO, path.read_bytes(), note)
+        with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+            for file in files:
+                archive.write(file, file.relative_to(folder))
     return Download("scenario.zip", packed.getvalue(), note)
+
+
+def _gather(folder: Path, copies: dict[Path, Path], value: object) -> object:
+    """Where `value` is a file, a copy of it in `folder`, with its projection."""
+    if not isinstance(value, Path):
+        return value
+    if value not in copies:
+        taken = (folder / value.name).exists()
+        copies[value] = (folder / str(len(copies)) if taken else folder) / value.name
+        copies[value].parent.mkdir(exist_ok=True)
+        for file in filter(Path.is_file, {value, value.with_suffix(".prj")}):
+            shutil.copyfile(file, copies[value].with_name(file.name))
+    return copies[value]
 
 
 def _result(strategy: Strategy) -> Result:
     """The run so far, as figures read it."""
     model = strategy.model
-    census = strategy.series.until(strategy.step)
-    outcomes = outcomes_of(census, model.settings)
-    status = "completed" if model.status == "running" else model.status
-    run = Run(0, status, census, outcomes, model.notes, None)
     scenario = model.settings.model_copy(update={"replicates": 1})
-    result = Result(_series([run]), summarize(scenario, [run], {}), scenario, _Maps(strategy))
-    for name in scenario.controls:  # one that was only just added has no column yet
-        if (column := treated_column(name)) not in result.series:
-            result.series[column] = 0.0
-    return result
+    census = strategy.series.until(strategy.step)
+    census |= {column: census[column] for column in map(treated_column, scenario.controls)}
+    status = "completed" if model.status == "running" else model.status
+    runs = [Run(0, status, census, outcomes_of(census, scenario), model.notes, None)]
+    return Result(_series(scenario, runs), summarize(scenario, runs, {}), scenario, _Maps(strategy))
 
 
 class _Maps(MapsInMemory):

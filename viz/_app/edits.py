@@ -41,7 +41,7 @@ def typed(scenario: Scenario, key: str, text: str) -> Changes:
         return {dotted(tuple(parents)): _new_table(kinds[text], kept)}
     if not text:
         return {key: None}
-    return {key: text if field and field.annotation in (str, Path) else toml_value(text)}
+    return {key: text if field and field.annotation is str else toml_value(text)}
 
 
 def added(scenario: Scenario, key: str, kind: str = "", tables: Sequence[str] = ()) -> Changes:
@@ -76,7 +76,7 @@ def models_of(field: Declared) -> dict[str, type[Section]]:
 
 def as_text(value: object) -> str:
     """A value as it stands in a text box: inline TOML, and a lone word without quotes."""
-    plain = to_plain(value, lambda path: path.name)
+    plain = to_plain(value, lambda leaf: leaf.name if isinstance(leaf, Path) else leaf)
     return "" if plain is None else plain if isinstance(plain, str) else _inline(plain)
 
 

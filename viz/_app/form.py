@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
 from abm import Scenario
+from abm._files.networks.network import Network
 from abm._scenario.documents import to_plain
 from abm._schema.declaration import Address, Declared, Key, Section, declarations, dotted
 from viz._app.edits import NEW_CONTROLS, as_text, models_of
@@ -109,9 +110,7 @@ class Form:
             "default": as_text(field.default),
             "common": given,
         }
-        if get_origin(field.annotation) is Literal or field.annotation in (Path, bool):
-            words = {Path: self._files, bool: ["true", "false"]}.get(field.annotation)
-            choices = list(map(str, get_args(field.annotation))) if words is None else words
+        if (choices := self._choices(field)) is not None and not isinstance(value, Network):
             blank = [""] * (field.default is None and not field.required)
             return row | {"kind": "choice", "choices": blank + choices, "text": as_text(value)}
         if isinstance(value, Section):
@@ -123,6 +122,13 @@ class Form:
         if field.varies or field.annotation in (int, float):
             return row | _number(value, field.key, whole=field.annotation is int)
         return row
+
+    def _choices(self, field: Declared) -> list[str] | None:
+        if get_origin(field.annotation) is Literal:
+            return list(map(str, get_args(field.annotation)))
+        if field.annotation in (Path, Path | Network):
+            return self._files
+        return ["true", "false"] if field.annotation is bool else None
 
     def _models(self, table: Declared) -> list[str]:
         kinds = models_of(table).items()

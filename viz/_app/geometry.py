@@ -10,7 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abm._arrays import Floats, Mask
+from abm._files.networks.network import Network
 from abm._space.landscape import Landscape, describe_cell
+from viz._layouts import layout
 
 Point = tuple[float, float]
 Index = tuple[int, ...]
@@ -18,6 +20,9 @@ T = TypeVar("T", bound=np.generic)
 
 _MOST_PIXELS = 512  # along a side; a larger map is thinned
 _WIDEST = 6  # a transect would be a hairline
+_MARGIN = 0.1
+_MOST_NAMED = 20  # nodes
+_MOST_EDGES = 5_000  # more would be a gray blur, and slow
 
 
 class Geometry(ABC):
@@ -90,8 +95,54 @@ class Lattice(Geometry):
         return covered & self.landscape.patches
 
 
+class Graph(Geometry):
+    """Nodes where the network puts them, or else where their edges pull them."""
+
+    def __init__(self, landscape: Landscape, network: Network) -> None:
+        super().__init__(landscape)
+        self._network = network
+        self._radius = float(np.clip(0.22 / math.sqrt(landscape.size), 0.003, 0.045))
+        self._across = max(9, round(3 * math.sqrt(landscape.size)))
+        places = network.positions
+        if places is None:
+            places = layout(landscape.size, network.sources, network.targets)
+        spans = np.ptp(places, axis=0)
+        self._aspect = float(np.clip(spans[0] / spans[1], 0.75, 2)) if spans[1] else 2.0
+        # From here on, lengths are in heights of the picture.
+        self._size = np.array([self._aspect, 1])
+        scale = 1 / (np.max(spans / (self._size - 2 * _MARGIN)) or 1)
+        middle = places.min(axis=0) + spans / 2
+        self._places: Floats = self._size / 2 + (places - middle) * (scale, -scale)  # north is up
+
+    def drawing(self) -> dict[str, Any]:
+        network = self._network
+        edges = np.column_stack([network.sources, network.targets]).astype(float)
+        return {
+            "nodes": self._places / self._size,
+            "names": list(network.names) if len(network.names) <= _MOST_NAMED else [],
+            "edges": edges[:: max(1, math.ceil(len(edges) / _MOST_EDGES))],
+            "directed": network.directed,
+            "radius": self._radius,
+            "across": self._across,
+            "aspect": self._aspect,
+        }
+
+    def locate(self, point: Point) -> Index:
+        return (int(np.argmin(np.hypot(*(self._places - self._size * point).T))),)
+
+    def describe(self, index: Index) -> str:
+        return f"node {self._network.names[index[0]]}"
+
+    def under(self, path: Sequence[Point], width: float) -> Mask:
+        reach = self._radius + width / 2 * self._size.max() / self._across
+        covered = np.zeros(self.landscape.shape, dtype=bool)
+        for start, end in pairwise(self._size * [path[0], *path]):
+            covered |= _distance(self._places[:, 0], self._places[:, 1], start, end) <= reach
+        return covered
+
+
 def geometry_of(landscape: Landscape) -> Geometry:
-    return Lattice(landscape)
+    return Graph(landscape, landscape.network) if landscape.network else Lattice(landscape)
 
 
 def _distance(u: NDArray[Any], v: NDArray[Any], start: NDArray[Any], end: NDArray[Any]) -> Floats:

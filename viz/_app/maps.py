@@ -42,7 +42,8 @@ class Atlas:
             commonest = np.sort(names[np.argsort(-counts, kind="stable")[:_MOST_CLASSES]])
             for code, name in enumerate(commonest):
                 self._land[self._classes == name] = code
-            self._legend = [*map(str, commonest), *["other"] * (len(names) > _MOST_CLASSES)]
+            self._legend = [str(name) or "no class" for name in commonest]
+            self._legend += ["other"] * (len(names) > _MOST_CLASSES)
         self._land[~self._patches] = NO_PATCH
 
     def scene(self) -> dict[str, Any]:
@@ -80,9 +81,11 @@ class Atlas:
         if not self._patches[index]:
             return None
         place = self._geometry.describe(index)
+        if self._classes is not None and self._classes[index] != "":
+            place += f", class {self._classes[index]}"
         return {
             "index": int(np.ravel_multi_index(index, self._patches.shape)),
-            "place": place if self._classes is None else f"{place}, class {self._classes[index]}",
+            "place": place,
             "readings": [_reading(snapshot, index) for snapshot in snapshots],
         }
 

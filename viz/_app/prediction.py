@@ -38,4 +38,5 @@ class Prediction:
 
 
 def _well_mixed(scenario: Scenario) -> Scenario:
-    return scenario.updated({"engine": "meanfield"})
+    # Not checked again: a key that only another engine honors is ignored here, not refused.
+    return scenario.model_copy(update={"engine": "meanfield"})

@@ -127,7 +127,8 @@ class Session:
         if scenarios[0].seed is None:
             seed = {"seed": fresh_seed()}
             scenarios = [scenario.updated(seed) for scenario in scenarios]
-        old, self.strategies = self.strategies, [Strategy(scenario) for scenario in scenarios]
+        new = [Strategy(scenario, self.limits.agents) for scenario in scenarios]
+        old, self.strategies = self.strategies, new
         for strategy in old:
             strategy.close()
         self.ended = ""

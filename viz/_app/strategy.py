@@ -25,9 +25,9 @@ class Strategy:
         levels: The thresholds and injury levels in force at each step, by their label.
     """
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, max_agents: int) -> None:
         self.scenario = scenario
-        self.model = PaintedModel(scenario)
+        self.model = PaintedModel(scenario, max_agents)
         self.geometry = geometry_of(self.model._engine.plan.landscape)
         self.snapshots = Snapshots()
         self.series, self.predicted, self.levels = Series(0.0), Series(np.nan), Series(np.nan)

@@ -6,7 +6,7 @@
         :aria-label="'Map of ' + map.title + '. Arrow keys move between patches, and Enter applies the brush.'"
         @pointerdown="press" @pointermove="move" @pointerup="lift" @pointercancel="path = []" @pointerleave="pointAt(null)"
         @blur="pointAt(null)" @keydown="key">
-        <svg v-if="scene.nodes" viewBox="0 0 1 1" preserveAspectRatio="none"><path class="edges" :d="edges"></path></svg>
+        <svg v-if="scene.nodes" :viewBox="'0 0 ' + scene.aspect + ' 1'" preserveAspectRatio="none"><path class="edges" :d="edges"></path></svg>
         <canvas ref="canvas"></canvas>
         <svg v-if="borders" :viewBox="'0 0 ' + scene.columns + ' ' + scene.rows" preserveAspectRatio="none">
           <path class="borders" :class="{ dark: isLand }" :d="borders"></path>
@@ -14,6 +14,7 @@
         <svg v-if="brush && (path.length || at)" :viewBox="'0 0 ' + scene.aspect + ' 1'" preserveAspectRatio="none">
           <path class="stroke" :d="trail" :stroke-width="brushWidth"></path>
         </svg>
+        <small v-for="(name, node) in scene.names" :key="node" class="node-name" :style="above(node)">{{ name }}</small>
         <span v-if="probe" class="marker" :style="marker"></span>
         <div v-if="probe && at && !path.length" class="probe" :style="beside" role="status">
           <b>{{ probe.place }}</b>
@@ -63,7 +64,7 @@ module.exports = {
       return [
         ...(this.map.managed ? [["treated", treated]] : []),
         ...(this.map.refuge ? [["refuge", refuge]] : []),
-        ...classes.map((name, code) => [code ? name : `class ${name}`, code]),
+        ...classes.map((name, code) => [code || Number.isNaN(+name) ? name : `class ${name}`, code]),
       ];
     },
     borders() {
@@ -79,8 +80,18 @@ module.exports = {
       return segments.length > Math.min(MOST_BORDERS, 0.4 * land.length + 50) ? "" : segments.join("");
     },
     edges() {
-      const ends = [...this.scene.edges].map((node) => this.center(node).join(" "));
-      return ends.map((end, i) => (i % 2 ? "L" : "M") + end).join("");
+      const { edges, directed, aspect, radius } = this.scene;
+      const paths = [];
+      for (let i = 0; i < edges.length; i += 2) {
+        const [[x, y], [toX, toY]] = [edges[i], edges[i + 1]].map(this.center).map(([x, y]) => [x * aspect, y]);
+        paths.push(`M${x} ${y}L${toX} ${toY}`);
+        const scale = radius / Math.hypot(toX - x, toY - y);
+        if (!directed || scale > 0.5) continue;
+        const [u, v] = [(toX - x) * scale, (toY - y) * scale]; // along the edge, one radius long
+        const barb = (side) => `${toX - 1.8 * u + side * v} ${toY - 1.8 * v - side * u}`;
+        paths.push(`M${barb(0.4)}L${toX - u} ${toY - v}L${barb(-0.4)}`);
+      }
+      return paths.join("");
     },
     reading() {
       return this.probe.readings[this.place];
@@ -117,6 +128,10 @@ module.exports = {
       const { nodes, rows, columns } = this.scene;
       if (nodes) return [nodes[2 * index], nodes[2 * index + 1]];
       return [((index % columns) + 0.5) / columns, (Math.floor(index / columns) + 0.5) / rows];
+    },
+    above(node) {
+      const [x, y] = this.center(node);
+      return { left: `${100 * x}%`, top: `${100 * (y - this.scene.radius)}%` };
     },
     draw() {
       const { canvas } = this.$refs;
