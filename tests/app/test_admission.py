@@ -26,7 +26,10 @@ PLACES = [
 
 def upload(session, keys, **files):
     scenario = keys if "steps" in keys else f"steps = 5\n{keys}"
-    texts = {"mine.toml": f"{scenario}\n{HOST}", **{n.replace("_", "."): t for n, t in files.items()}}
+    texts = {
+        "mine.toml": f"{scenario}\n{HOST}",
+        **{n.replace("_", "."): t for n, t in files.items()},
+    }
     return session.upload({name: text.encode() for name, text in texts.items()})
 
 

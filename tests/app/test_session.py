@@ -79,7 +79,9 @@ def test_the_chart_shows_the_threshold_of_each_step_and_the_mean_field(begin):
     advance(session := begin(SPRAY | {"hosts.pest.initial": start}), 1)
     change(session, {"controls.spray.threshold": 35})
     advance(session, 1)
-    lines = {line["label"]: line["y"].tolist() for line in charts(session.strategies, 2)[0]["lines"]}
+    lines = {
+        line["label"]: line["y"].tolist() for line in charts(session.strategies, 2)[0]["lines"]
+    }
     assert lines == {
         "pest": [1, 2, 1],
         "mean field": [1, 2, 4],  # which never reaches the threshold

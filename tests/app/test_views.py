@@ -56,7 +56,11 @@ def test_an_unbounded_run_can_still_be_shown(begin):
 
 def test_a_request_that_makes_no_sense_is_still_answered(begin):
     responder = Responder(begin())
-    for action, arguments in (("_told", {}), ("advance", {"count": "x"}), ("preset", {"name": "/"})):
+    for action, arguments in (
+        ("_told", {}),
+        ("advance", {"count": "x"}),
+        ("preset", {"name": "/"}),
+    ):
         assert ask(responder, action, **arguments)["problems"]
 
 

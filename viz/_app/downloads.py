@@ -45,9 +45,7 @@ def download(strategy: Strategy, kind: Kind) -> Download:
         return _scenario(strategy)
     result = _result(strategy)
     if kind == "series":
-        return Download(
-            SERIES, result.series.to_csv(index=False, lineterminator="\n").encode()
-        )
+        return Download(SERIES, result.series.to_csv(index=False, lineterminator="\n").encode())
     with tempfile.TemporaryDirectory() as folder:
         if kind == "picture":
             save_figure(overview(result), path := Path(folder, OVERVIEW))
