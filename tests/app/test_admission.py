@@ -77,12 +77,13 @@ def test_nor_can_a_typed_value(begin, tmp_path, touched):
 
 @pytest.mark.parametrize("written", ["farm.asc", "../maps/farm.asc", r"C:\\maps\\farm.asc"])
 def test_a_file_is_matched_to_an_upload_by_its_name(begin, written):
-    assert upload(session := begin(), f'space.raster = "{written}"', farm_asc=GRID)
+    upload(session := begin(), f'space.raster = "{written}"', farm_asc=GRID)
     assert session.strategies[0].geometry.landscape.classes.tolist() == [[1, 2], [3, 4]]
 
 
 def test_a_map_can_come_before_its_scenario(begin):
-    assert not (session := begin()).upload({"farm.asc": GRID.encode()})
+    session = begin()
+    assert not session.upload({"farm.asc": GRID.encode()})
     upload(session, 'space.raster = "farm.asc"')
     session.reset()
     assert session.strategies[0].geometry.landscape.size == 4

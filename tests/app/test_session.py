@@ -51,6 +51,12 @@ def test_a_start_waits_for_a_restart_while_rates_go_on_changing(begin):
     assert column(session, "pest") == [1]
 
 
+def test_an_economy_waits_for_a_restart(begin):
+    advance(session := begin(), 1)
+    change(session, {"economics.crop_value": 100})
+    assert session.strategies[0].pending == ["economics"]
+
+
 def test_a_scenario_without_a_seed_keeps_the_one_it_is_given(begin):
     session = begin({"seed": None, "hosts.pest.initial": {"uniform": {"low": 0, "high": 1}}})
     first = pests(session)

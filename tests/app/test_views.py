@@ -24,8 +24,7 @@ def ask(responder, action="look", view=None, **arguments):
 @pytest.mark.parametrize("preset", presets())
 def test_every_preset_can_be_shown(begin, preset):
     responder = Responder(begin())
-    ask(responder, "preset", name=preset)
-    answer = ask(responder, view={"log": True, "pointer": [0.5, 0.5]})
+    answer = ask(responder, "preset", {"log": True, "pointer": [0.5, 0.5]}, name=preset)
     assert "problems" not in answer
     assert answer["settings"]["title"] == presets()[preset]
 

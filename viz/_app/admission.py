@@ -59,7 +59,7 @@ def admit(document: Document, files: Mapping[str, Path], limits: Limits) -> Scen
     problems = Problems()
     document = _confined(document, files, (), problems)
     problems.raise_any()
-    # A draft takes no memory for its map. Its faults are left to the full check, which reports them all.
+    # A draft takes no memory for its map. Its faults are left to the full check.
     _require_within(Parser(Path(), Problems()).section(Settings, document), limits)
     return Scenario.from_dict(document)
 

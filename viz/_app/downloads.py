@@ -18,7 +18,6 @@ from abm._results.runs import Run
 from abm._results.simulation import _series
 from abm._results.summary import summarize
 from abm._scenario.documents import to_plain
-from abm._schema.names import treated_column
 from abm._space.landscape import Landscape
 from viz._animation import animate
 from viz._app.strategy import Strategy
@@ -102,7 +101,6 @@ def _result(strategy: Strategy) -> Result:
     model = strategy.model
     scenario = model.settings.model_copy(update={"replicates": 1})
     census = strategy.series.until(strategy.step)
-    census |= {column: census[column] for column in map(treated_column, scenario.controls)}
     status = "completed" if model.status == "running" else model.status
     runs = [Run(0, status, census, outcomes_of(census, scenario), model.notes, None)]
     return Result(_series(scenario, runs), summarize(scenario, runs, {}), scenario, _Maps(strategy))

@@ -1,7 +1,7 @@
 """What is remembered of a run: all of its series, and its recent maps."""
 
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -23,34 +23,27 @@ class Series:
         self._room = 256
         self.length = 0
 
+    def include(self, names: Iterable[str]) -> None:
+        for name in names:
+            if name not in self._columns:
+                self._columns[name] = np.full(self._room, self._blank)
+
     def extend(self, rows: Mapping[str, Floats], count: int) -> None:
         end = self.length + count
         if end > self._room:
             self._room = 2 * end
             self._columns = {name: self._room_for(old) for name, old in self._columns.items()}
+        self.include(rows)
         for name, values in rows.items():
-            if name not in self._columns:
-                self._columns[name] = np.full(self._room, self._blank)
             self._columns[name][self.length : self.length + len(values)] = values
         self.length = end
 
     def until(self, step: int) -> Census:
         """Every column from step 0 to `step`."""
-        return _Columns(self._blank, step + 1, self._columns)
+        return {name: column[: step + 1] for name, column in self._columns.items()}
 
     def _room_for(self, column: Floats) -> Floats:
         return np.pad(column, (0, self._room - len(column)), constant_values=self._blank)
-
-
-class _Columns(dict[str, Floats]):
-    """A control that was only just added has no column yet, and reads as blank."""
-
-    def __init__(self, blank: float, length: int, columns: Mapping[str, Floats]) -> None:
-        super().__init__({name: column[:length] for name, column in columns.items()})
-        self._blank, self._length = blank, length
-
-    def __missing__(self, name: str) -> Floats:
-        return np.full(self._length, self._blank)
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,10 @@ from abm import InputError, Scenario, SimulationError
 from abm._parameters.streams import fresh_seed
 from abm._scenario.documents import assign, read_document, split_key
 from abm._scenario.presets import preset_path
-from abm._scenario.restarts import needing_restart
 from viz._app.admission import Limits, admit
 from viz._app.brush import Stroke
 from viz._app.edits import Changes
-from viz._app.strategy import Strategy
+from viz._app.strategy import Strategy, restart_keys
 from viz._app.uploads import Uploads
 
 # Steps are taken for about this long before the visitor is answered, so that pause is prompt.
@@ -164,9 +163,9 @@ class Session:
     def _live(self, strategy: Strategy, changes: Changes, goal: Scenario) -> Scenario:
         """As much of the way to `goal` as the running model can go."""
         running = strategy.model.settings
-        if not needing_restart(running, goal):
+        if not restart_keys(running, goal):
             return goal
         with suppress(InputError):
-            if not needing_restart(running, partway := self._changed(running, changes)):
+            if not restart_keys(running, partway := self._changed(running, changes)):
                 return partway
         return running

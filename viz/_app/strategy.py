@@ -6,7 +6,8 @@ import numpy as np
 
 from abm import Scenario
 from abm._arrays import Floats
-from abm._engines.totals import Census, Total
+from abm._engines.counting import count_insects, stacked
+from abm._engines.totals import Census, Total, census_from
 from abm._parameters.parameter import Parameter
 from abm._results.outcomes import Outcomes, outcomes_of
 from abm._scenario.restarts import needing_restart
@@ -44,7 +45,7 @@ class Strategy:
     @property
     def pending(self) -> list[str]:
         """The changed keys that wait for a restart."""
-        return needing_restart(self.model.settings, self.scenario)
+        return restart_keys(self.model.settings, self.scenario)
 
     def advance(self, count: int) -> None:
         census = self.model._advance(count)
@@ -55,6 +56,10 @@ class Strategy:
         self.model.update(scenario)
         self._prediction.update(scenario)
         self._controls |= scenario.controls
+        if scenario.controls.keys() - before.controls.keys():
+            engine = self.model._engine
+            totals = stacked([count_insects(engine, self.step, charge=False)])
+            self.series.include(census_from(totals, engine.plan))
         vars(self).pop("_levels", None)
         harmless = {"steps": before.steps, "title": before.title}
         self.changed |= scenario.model_copy(update=harmless) != before
@@ -109,6 +114,12 @@ class Strategy:
             label = f"injury level ({host})" if host else "injury level"
             levels[label] = level.averaged(plan.landscape.patches)
         return levels
+
+
+def restart_keys(old: Scenario, new: Scenario) -> list[str]:
+    """The model could take on an economy halfway, but the running totals would mean nothing."""
+    economics = ["economics"] * ((old.economics is None) != (new.economics is None))
+    return [*needing_restart(old, new), *economics]
 
 
 def _share(part: Floats, whole: Floats) -> Floats:
