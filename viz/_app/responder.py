@@ -10,7 +10,7 @@ from pydantic import BaseModel, Field, validate_call
 
 from abm import InputError, SimulationError, presets
 from abm._results.clock import clock_columns
-from abm._scenario.notes import table_notes
+from abm._scenario.notes import scenario_notes
 from viz._app import uploads
 from viz._app.brush import Stroke, Unit
 from viz._app.charts import LETTERS, charts, totals
@@ -196,7 +196,7 @@ class Responder:
             "hosts": list(running.hosts),
             "parasitoids": list(running.parasitoids),
             "pending": first.pending,
-            "notes": [*self._told(table_notes(running)), *first.model.notes],
+            "notes": [*self._told(scenario_notes(running)), *first.model.notes],
             "forms": [Form(run.scenario, session.files).groups() for run in session.strategies],
             "caveats": [caveat(run) for run in session.strategies],
             "drafts": [
