@@ -6,8 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 import meanfield
-from abm import Scenario
-from abm._theory.diagrams import bifurcation
+from abm import Scenario, bifurcation
 from benchmarks.harness import Finding, race
 
 SURVIVALS = np.linspace(0.3, 1, 1000)

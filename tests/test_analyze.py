@@ -9,13 +9,9 @@ from matplotlib.figure import Figure
 from pytest import approx  # noqa: PT013
 
 import meanfield as mf
-from abm import InputError, Scenario, simulate
-from abm._theory.analysis import analyze
-from abm._theory.diagrams import bifurcation, stability_map
+from abm import InputError, Scenario, analyze, bifurcation, simulate, stability_map
 from tests.cli import cotesia
-from viz._analysis import analysis_figures
-from viz._diagrams import bifurcation_diagram, stability_diagram
-from viz._portraits import phase_portrait
+from viz import analysis_figures, bifurcation_diagram, phase_portrait, stability_diagram
 
 CASES = Path(__file__).parent / "cases"
 FACTOR, K = "hosts.pest.growth.factor", "parasitoids.wasp.attack.aggregation"

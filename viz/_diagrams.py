@@ -105,22 +105,25 @@ def _draw_densities(axes: Axes, diagram: meanfield.Bifurcation, name: str) -> No
     ordered = np.sort(kept, axis=0)
     fresh = np.isfinite(ordered) & ~(np.diff(ordered, axis=0, prepend=-np.inf) <= 1e-6 * ordered)
     values = np.broadcast_to(diagram.values, kept.shape)
-    size = float(np.clip(250 / len(diagram.values), 0.7, 4))
+    size = float(np.clip(200 / np.sqrt(fresh.sum() + 1), 1.1, 3.5))
     color = species_colors(diagram.model)[name]
     axes.plot(
         values[fresh],
         ordered[fresh],
         ".",
         color=color,
-        markersize=1.6 * size,
+        markersize=size,
         markeredgewidth=0,
         rasterized=True,
     )
-    if needs_log(ordered[-1]):
-        top = np.nanmax(ordered)
-        least = max(float(ordered[ordered > 0].min()), _NEGLIGIBLE * top)
+    if not needs_log(ordered[-1]):
+        axes.set_ylim(bottom=-0.02 * axes.get_ylim()[1])
+    elif np.nanmin(ordered) > (floor := _NEGLIGIBLE * np.nanmax(ordered)):
+        axes.set_yscale("log")
+    else:
+        least = max(ordered[ordered > 0].min(), floor)
         axes.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(least)))
-    axes.set_ylim(bottom=-0.02 * axes.get_ylim()[1] if axes.get_yscale() == "linear" else 0)
+        axes.set_ylim(bottom=0)
     if escapes.any():
         edges, shaded = _edges(diagram.values), escapes[np.argsort(diagram.values)]
         axes.fill_between(
@@ -132,9 +135,8 @@ def _draw_densities(axes: Axes, diagram: meanfield.Bifurcation, name: str) -> No
             alpha=0.15,
             linewidth=0,
             transform=axes.get_xaxis_transform(),
-            label="unbounded",
         )
-        axes.legend(frameon=False, fontsize=9, loc="upper right")
+        axes.set_title("shaded: unbounded", loc="right", fontsize=9, color=GRAY)
     axes.margins(x=0.01)
     tidy(axes, y=f"{name} density")
 

@@ -57,6 +57,8 @@ def long_run(analysis: "Analysis", found: Attractor) -> Iterator[str]:
         yield f"The run {took if found.transient else 'is there from the start'}."
     if found.lyapunov == LEAST_EXPONENT / analysis.scenario.step_length:
         yield "A small disturbance vanishes at once: the Lyapunov exponent is too low to measure."
+    elif found.kind == Kind.CLOSED_CURVE and abs(found.lyapunov or 0) * found.horizon < 20:
+        yield f"The largest Lyapunov exponent, {found.lyapunov:.2g}, cannot be told from 0."
     elif found.lyapunov is not None:
         yield f"The largest Lyapunov exponent is {found.lyapunov:.3g} per {_unit(analysis)}."
     if (

@@ -166,7 +166,9 @@ def _fates(runs: Iterator[_Run], shape: tuple[int, ...]) -> Fates:
             kinds, steps = _between_censuses(run, model, kinds, steps)
         kind.flat[run.models] = kinds
         period.flat[run.models] = np.where(steps > 0, steps * model.step_length, np.nan)
-        exponent.flat[run.models] = verdict.exponent / model.step_length
+        # A push along a flow's own cycle neither grows nor fades.
+        own = (kinds == Kind.CYCLE) & (steps == 0)
+        exponent.flat[run.models] = np.where(own, 0.0, verdict.exponent / model.step_length)
         for name, alive in zip(model.species, model.densities(~verdict.lost * 1.0), strict=True):
             persists.setdefault(name, np.empty(shape, dtype=bool)).flat[run.models] = alive > 0
     return Fates(kind, period, exponent, persists)

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from meanfield._analysis.jacobian import linearize
+from meanfield._analysis.recurrence import tapered_mean
 from meanfield._system import Start, System
 from meanfield._values import Array, Value
 
@@ -44,7 +45,7 @@ def exponents(system: System, orbit: Array, first: int, groups: Array) -> Array:
             size = np.abs(disturbance).max(axis=-2, keepdims=True)
             disturbance = disturbance / np.maximum(size, 1e-300)
             sizes[done] = size[..., 0, 0]
-        return np.asarray(np.log(sizes[len(sizes) // 10 :]).mean(axis=0))
+        return tapered_mean(np.log(sizes[len(sizes) // 10 :]), axis=0)
 
 
 def cycle_exponent(system: System, cycle: Array, first: int, group: Array) -> float:

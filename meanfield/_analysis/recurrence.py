@@ -35,5 +35,11 @@ def mismatch(orbit: Array, lag: int) -> Array:
     return np.asarray(_gap(orbit[:, lag:], orbit[:, :-lag]).max(axis=0))
 
 
+def tapered_mean(values: Array, axis: int) -> Array:
+    """A mean over time, in which it matters little where in a swing the stretch begins and ends."""
+    weights = np.hanning(values.shape[axis] + 2)[1:-1]
+    return np.asarray(np.average(values, axis=axis, weights=weights))
+
+
 def _gap(one: Array, other: Array) -> Array:
     return np.asarray((np.abs(one - other) / (np.maximum(one, other) + 1e-300)).max(axis=0))

@@ -7,7 +7,7 @@ import numpy as np
 
 from meanfield._analysis.lyapunov import LEAST_EXPONENT, exponents
 from meanfield._analysis.newton import balance
-from meanfield._analysis.recurrence import mismatch, periods
+from meanfield._analysis.recurrence import mismatch, periods, tapered_mean
 from meanfield._flow import Flow
 from meanfield._system import System
 from meanfield._values import Array
@@ -102,11 +102,9 @@ def judge(system: System, start: Array, orbit: Array, first: int) -> Verdict:
 
 def _moments(orbit: Array) -> tuple[Array, Array]:
     """The mean of each variable, and how much each orbit swings relative to those means."""
-    # Weights that taper off make it matter little where in a swing the stretch begins and ends.
-    weights = np.hanning(orbit.shape[1] + 2)[1:-1]
-    mean = np.average(orbit, axis=1, weights=weights)
+    mean = tapered_mean(orbit, axis=1)
     relative = (orbit - mean[:, None]) / (mean[:, None] + 1e-300)
-    return mean, np.sqrt(np.average(relative**2, axis=1, weights=weights).sum(axis=0))
+    return mean, np.sqrt(tapered_mean(relative**2, axis=1).sum(axis=0))
 
 
 def _escaping(peaks: Array, start: Array) -> Array:

@@ -199,6 +199,7 @@ def test_rosenzweig_macarthur_loses_stability_at_its_hopf_point():
     assert inner[1].state == approx({"host": 10, "parasitoid": 40 / 3})
     fates = mf.bifurcation(build, [8.0, 25, 40], [20, 5], steps=240, keep=180).fates
     assert fates.kind.tolist() == ["point", "point", "cycle"]
+    assert fates.lyapunov[2] == 0
     assert fates.persists["parasitoid"].tolist() == [False, True, True]
 
 
