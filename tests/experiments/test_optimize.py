@@ -1,0 +1,104 @@
+import pandas as pd
+import pytest
+
+from abm import InputError, Scenario, simulate
+from experiments import optimize
+from tests.cli import cotesia
+from tests.experiments.scenarios import RANDOM_START, field, geometric
+
+SURVIVAL, EVERY = "controls.spray.host_survival", "controls.spray.every"
+
+
+def test_it_finds_the_smallest_release_that_eradicates():
+    # Tang and Cheke's condition gives 6.38735778. The wasps start off their cycle, which over
+    # 1,000 pulses shifts the answer by less than 0.001.
+    pulse = {"every": 3, "host_survival": 0.7, "parasitoid_survival": 0.9, "release_cost": 1}
+    scenario = Scenario(
+        steps=3000,
+        hosts={
+            "pest": {"initial": 1e-9, "growth": {"model": "ricker", "rate": 1, "capacity": 100}}
+        },
+        parasitoids={"wasp": {"initial": 0, "attack": {"rate": 0.25}, "survival": 0.4}},
+        controls={"pulse": pulse},
+    )
+    vary = {"controls.pulse.release": (0, 20)}
+    found = optimize(
+        scenario, vary, injury="final_pest", max_injury=1e-9, trials=100, replicates=1, seed=1
+    )
+    assert found.best["controls.pulse.release"] == pytest.approx(6.38735778, abs=0.002)
+
+
+def test_it_searches_numbers_whole_numbers_and_choices_together():
+    # 2^12·survival^sprays ≤ 1 needs 6 sprays at a survival of 0.25, and 12 at 0.5.
+    vary = {EVERY: (1, 12), SURVIVAL: [0.9, 0.25, 0.5], "controls.spray.cost": (10, 20)}
+    scenario = geometric({"steps": 12})
+    found = optimize(scenario, vary, injury="final_pest", max_injury=1.01, replicates=1, trials=120)
+    assert (found.best[EVERY], found.best[SURVIVAL]) == (2, 0.25)
+    assert found.best["controls.spray.cost"] == pytest.approx(10, rel=0.02)
+    runs = found.runs
+    for point in found.front.itertuples():
+        assert not ((runs["cost"] < point.cost) & (runs["final_pest"] <= point.final_pest)).any()
+    assert len(runs) <= 120
+
+
+def test_the_command_checks_on_fresh_seeds_writes_a_scenario_and_resumes(tmp_path):
+    out = tmp_path / "out"
+    command = ["optimize", field(tmp_path), "--vary", "controls.spray.threshold=0:80", "--out", out]
+    command += ["--set", f"{SURVIVAL}=0.3", "--trials", 20, "--replicates", 4, "--max-injury", 0.2]
+    first = cotesia(*command)
+    assert first.status == 0
+    runs, checks = (pd.read_csv(out / name) for name in ("runs.csv", "checks.csv"))
+    assert not set(runs["seed"]) & set(checks["seed"])
+    last = checks.tail(20)
+    assert last["above_injury"].mean() <= 0.2
+    alone = simulate(Scenario.load(out / "best.toml"), seed=int(last["seed"].iloc[0]))
+    assert alone.outcomes["mean_pest"][0] == pytest.approx(last["mean_pest"].iloc[0], rel=1e-12)
+
+    journals = sorted((out / ".journal").iterdir())
+    before = {path: path.read_bytes() for path in (out / "runs.csv", *journals)}
+    journals[0].unlink()
+    assert cotesia(*command).out == first.out
+    assert {path: path.read_bytes() for path in before} == before
+    assert sorted((out / ".journal").iterdir()) == journals
+
+
+def test_a_pick_that_was_only_lucky_is_not_recommended():
+    # The search sees one start. Doing nothing is safe for it, but not for the mean of others.
+    scenario = geometric(RANDOM_START)
+    starts = {seed: simulate(scenario, seed=seed).series["pest"][0] for seed in range(20)}
+    lucky = min(starts, key=starts.get)
+    assert starts[lucky] < 0.25
+    vary = {"controls.spray": [{}, {"host_survival": 0.5, "cost": 1}]}
+    found = optimize(scenario, vary, injury="final_pest", max_injury=4, replicates=1, seed=lucky)
+    assert found.best == {"controls.spray": {"host_survival": 0.5, "cost": 1}}
+    assert "fresh seeds" in found.cautions[0]
+
+
+def test_it_says_so_when_nothing_is_safe_and_skips_what_is_not_valid():
+    vary = {"controls.spray.start": (0, 2), "controls.spray.stop": (1, 3)}
+    found = optimize(geometric(), vary, replicates=1)
+    assert found.best is found.scenario is None
+    assert found.finding.startswith("None of 8 strategies")
+    assert "not valid" in found.cautions[0]
+
+
+def test_a_derived_injury_level_cannot_be_gamed():
+    # Pedigo's level is 200 as given, and would be 10,000 for the weak spray, whose pest is at 246.
+    changes = {"economics.injury_level": None, SURVIVAL: 0.5, "hosts.pest.initial": 16}
+    found = optimize(geometric(changes), {SURVIVAL: [0.99, 0.5]}, replicates=1)
+    assert found.best == {SURVIVAL: 0.5}
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"max_injury": 5}, "a share from 0 to 1"),
+        ({"injury": "peak_pest"}, "Give --max-injury"),
+        ({"cost": "net_return"}, "kept low"),
+        ({"trials": 3}, "trials: must be"),
+        ({"vary": {SURVIVAL: (0, 2)}}, "from 0 to 1, not 2"),
+    ],
+)
+def test_bad_input_is_refused(options, message):
+    with pytest.raises(InputError, match=message):
+        optimize(geometric(), **{"vary": {SURVIVAL: (0, 1)}} | options)

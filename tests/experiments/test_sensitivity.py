@@ -1,0 +1,57 @@
+import pandas as pd
+import pytest
+
+from abm import InputError
+from experiments import sensitivity
+from tests.cli import cotesia
+from tests.experiments.scenarios import geometric
+
+START, FACTOR, COST = "hosts.pest.initial", "hosts.pest.growth.factor", "controls.spray.cost"
+
+
+def test_sobol_indices_of_a_product():
+    # For X·Y with X on (0, 1) and Y on (1, 3): V = 1/3 · 13/3 − 1 = 4/9, of which X alone gives
+    # 4/12, and Y alone 1/12.
+    vary = {FACTOR: (1, 3), START: (0, 1), COST: (0, 1)}
+    found = sensitivity(geometric({"steps": 1}), vary, outcomes="final_pest", workers=1)
+    indices = found.indices().set_index(["key", "index"])
+    expected = {START: (12 / 16, 13 / 16), FACTOR: (3 / 16, 4 / 16), COST: (0, 0)}
+    for key, truths in expected.items():
+        for name, truth in zip(("first_order", "total"), truths, strict=True):
+            row = indices.loc[key, name]
+            assert row["value"] == pytest.approx(truth, abs=0.03)
+            assert row["low"] <= truth <= row["high"] < row["low"] + 0.4
+    assert found.finding.startswith(f"{START} matters most")
+
+
+def test_morris_effects_of_a_sum(tmp_path):
+    # Net return is 400 − 4·cost − 3·start.
+    geometric().save(tmp_path / "a.toml")
+    vary = ("--vary", f"{START}=0:2", "--vary", f"{COST}=5:15")
+    options = ("--method", "morris", "--samples", 6, "--outcome", "net_return")
+    ended = cotesia("sensitivity", tmp_path / "a.toml", *vary, *options, "--out", tmp_path / "out")
+    assert ended.out.startswith(f"{COST} matters most to net_return")
+    values = pd.read_csv(tmp_path / "out/indices.csv")["value"]
+    assert list(values) == pytest.approx([40, -40, 0, 6, -6, 0], abs=1e-9)
+
+
+def test_no_indices_are_made_up():
+    flat = sensitivity(geometric(), {COST: (0, 1)}, samples=4)
+    assert flat.finding.startswith("None of the keys")
+    broken = sensitivity(geometric({"steps": 60}), {FACTOR: (1, 100)}, samples=4)
+    assert broken.finding.startswith("No key can be ranked")
+    with pytest.raises(InputError, match="Narrow the ranges"):
+        broken.indices()
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"samples": 100}, "Take 128"),
+        ({"samples": 2**40}, "limits"),
+        ({"method": "sobel"}, "sobol"),
+    ],
+)
+def test_bad_input_is_refused(options, message):
+    with pytest.raises(InputError, match=message):
+        sensitivity(geometric(), {COST: (0, 1)}, **options)
