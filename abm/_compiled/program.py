@@ -36,7 +36,7 @@ class Storage(Enum):
     SCRATCH = auto()  # each thread in a row of its own, or in a map if it must outlast a pass
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Slot:
     """An array that operations are given a pointer into."""
 
@@ -48,7 +48,7 @@ class Slot:
         return Shifted(self, cells)
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, slots=True)
 class Shifted:
     """A map as seen from some cells further on. The pass must not also write to that map."""
 
@@ -56,7 +56,7 @@ class Shifted:
     cells: int
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, slots=True)
 class Handle:
     """The address of a map as a word, so that an operation can exchange it for another's."""
 
@@ -95,6 +95,7 @@ class Program:
         self.records: dict[str, Slot] = {}
         self.alarms: list[tuple[Slot, Callable[[int], str] | None]] = []
         self._constants: dict[float, Slot] = {}
+        self._blocks = self.words(layout.blocks)
 
     @property
     def passes(self) -> list[Pass | Callback]:
@@ -178,7 +179,8 @@ class Program:
         """
         varies = Varies.NEVER
         for slot in inputs:
-            varies |= slot.varies
+            if slot.varies is not Varies.NEVER and slot.varies is not varies:  # `|` is slow
+                varies |= slot.varies
         if varies is Varies.ALWAYS:
             out, where = self.scratch(), self._current(on_every_block=True)
         elif varies is Varies.IN_SPACE:
@@ -199,21 +201,22 @@ class Program:
     def everywhere(self, tally: Slot) -> Slot:
         """A row that holds the sum of a tally over all blocks, on every cell."""
         row = Slot(Storage.SHARED, Varies.ALWAYS, aligned_zeros(BLOCK))
-        self.once(arithmetic.fill_from_tally, row, tally, self.words(self.layout.blocks))
+        self.once(arithmetic.fill_from_tally, row, tally, self._blocks)
         return row
 
     def record(self, name: str, tally: Slot, times: Slot | None = None) -> None:
         """Add a tally's sum to the step's record `name`; `times` must be the same on every cell."""
-        blocks = self.words(self.layout.blocks)
         self.finally_(
-            arithmetic.record_sum, self._record(name), tally, blocks, times or self.constant(1.0)
+            arithmetic.record_sum,
+            self._record(name),
+            tally,
+            self._blocks,
+            times or self.constant(1.0),
         )
 
     def record_greatest(self, name: str, tally: Slot) -> None:
         """Keep a tally's greatest item, if it is above the step's record `name`."""
-        self.finally_(
-            arithmetic.record_greatest, self._record(name), tally, self.words(self.layout.blocks)
-        )
+        self.finally_(arithmetic.record_greatest, self._record(name), tally, self._blocks)
 
     def record_products(self, name: str, a: Slot, b: Slot) -> None:
         """Add the sum of a·b over all cells to the step's record `name`."""

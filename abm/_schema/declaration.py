@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, reduce
 from types import NoneType, UnionType
-from typing import TYPE_CHECKING, Any, Literal, Union, get_args, get_origin
+from typing import TYPE_CHECKING, Any, Literal, Self, Union, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict
 
@@ -19,6 +19,8 @@ Address = tuple[str | int, ...]
 
 Fault = tuple[str, str]
 """A key within a section ("" for the section itself), and what is wrong with it."""
+
+_LEAVES = frozenset((NoneType, bool, int, float, str))
 
 Time = Literal["generations", "continuous"]
 
@@ -59,6 +61,21 @@ class Section(BaseModel):
     """A table of the scenario file. Each field is `Annotated` with its `Key`."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    @classmethod
+    def of(cls, values: dict[str, Any]) -> Self:
+        """As `model_construct`, but sharing the defaults, which never change, in place of copying
+        them: a sweep makes sections by the hundred thousand."""
+        section = cls.__new__(cls)
+        section.__setstate__(
+            {
+                "__dict__": _defaults(cls) | values,
+                "__pydantic_fields_set__": set(values),
+                "__pydantic_extra__": None,
+                "__pydantic_private__": {},
+            }
+        )
+        return section
 
     def given(self, *names: str) -> list[str]:
         """Those of `names` that the user wrote."""
@@ -124,6 +141,11 @@ def declarations(section: type[Section]) -> dict[str, Declared]:
     return found
 
 
+@cache
+def _defaults(section: type[Section]) -> dict[str, Any]:
+    return {name: field.default for name, field in declarations(section).items()}
+
+
 def _is_section(option: Any) -> bool:
     return isinstance(option, type) and issubclass(option, Section)
 
@@ -137,17 +159,18 @@ def dotted(address: Address) -> str:
     return "".join(parts).removeprefix(".")
 
 
-def walk(section: Section, address: Address = ()) -> Iterator[tuple[Address, Section]]:
+def walk(section: Section) -> list[tuple[Address, Section]]:
     """`section` and every section within it, the forms of varying numbers included."""
-    yield address, section
-    for name, value in vars(section).items():
-        if isinstance(value, Section | dict | tuple):
-            yield from _walk_value(value, (*address, name))
+    found: list[tuple[Address, Section]] = []
 
+    def visit(value: object, address: Address) -> None:
+        if isinstance(value, Section):
+            found.append((address, value))
+            value = vars(value)
+        if isinstance(value, dict | tuple):
+            for part, item in value.items() if isinstance(value, dict) else enumerate(value):
+                if type(item) not in _LEAVES:
+                    visit(item, (*address, part))
 
-def _walk_value(value: object, address: Address) -> Iterator[tuple[Address, Section]]:
-    if isinstance(value, Section):
-        yield from walk(value, address)
-    elif isinstance(value, dict | tuple):
-        for part, item in value.items() if isinstance(value, dict) else enumerate(value):
-            yield from _walk_value(item, (*address, part))
+    visit(section, ())
+    return found

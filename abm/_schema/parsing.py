@@ -42,7 +42,7 @@ class Parser:
             if field.required and name not in values:
                 self._fault((*address, name), f"is missing. {field.key.help}")
                 values[name] = self._broken(field)
-        return kind.model_construct(**values)
+        return kind.of(values)
 
     @staticmethod
     def _broken(field: Declared) -> Any:
@@ -119,7 +119,7 @@ class Parser:
         # A factor may pass the key's bounds where the product does not.
         loose = Key(key.help, low=-Key.high if key.low < 0 else 0)
         factors = (self._value(field, loose, item, (*inner, i)) for i, item in enumerate(items))
-        return Product.model_construct(product=tuple(factors))
+        return Product.of({"product": tuple(factors)})
 
     def _by_species(self, field: Declared, key: Key, raw: object, address: Address) -> Any:
         if not field.key.by_species:
@@ -133,10 +133,12 @@ class Parser:
                 str(name): self._value(field, key, item, (*address, str(name)))
                 for name, item in raw.items()
             }
-            return BySpecies.model_construct(by_species=each)
+            return BySpecies.of({"by_species": each})
         return None
 
     def _leaf(self, raw: object, annotation: Any, key: Key, address: Address) -> Any:
+        if annotation is float and type(raw) is float and key.low <= raw <= key.high:
+            return raw + 0.0  # most keys are this, which needs no validator; −0 becomes 0
         try:
             return parse_leaf(raw, annotation, key, self._folder)
         except InputError as error:

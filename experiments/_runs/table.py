@@ -53,6 +53,7 @@ class RunTable:
         self.labels = labels
         self.statuses: Counter[str] = Counter()
         self.first_reason = ""
+        self._read: dict[str, Floats] = {}
         self._path = experiment.folder / name
         self._outcomes = list(experiment.survey.outcomes)
         self._header = [*keys, "replicate", "seed", "status", *self._outcomes]
@@ -80,6 +81,19 @@ class RunTable:
         by unbounded growth means nothing, and is infinite.
         """
         self.experiment.survey.require(outcome)
+        if outcome not in self._read:
+            self._read[outcome] = self._values(outcome)
+        return self._read[outcome]
+
+    def estimates(self, outcome: str) -> Estimates:
+        return (chances if is_yes_or_no(outcome) else means)(self.values(outcome))
+
+    def happened(self, outcome: str) -> Floats:
+        """For each point, the share of runs in which an event happened; 1 for other outcomes."""
+        event = whether(outcome)
+        return self.estimates(event).mean if event else np.ones(self.points)
+
+    def _values(self, outcome: str) -> Floats:
         happened, values = whether(outcome) or outcome, np.empty(self.size)
         for chunk in self._chunks([outcome, happened, "status", "last_step"]):
             values[chunk.index] = _counted(
@@ -90,14 +104,6 @@ class RunTable:
                 chunk["last_step"],
             )
         return values.reshape(self.points, -1)
-
-    def estimates(self, outcome: str) -> Estimates:
-        return (chances if is_yes_or_no(outcome) else means)(self.values(outcome))
-
-    def happened(self, outcome: str) -> Floats:
-        """For each point, the share of runs in which an event happened; 1 for other outcomes."""
-        event = whether(outcome)
-        return self.estimates(event).mean if event else np.ones(self.points)
 
     def _lines(self, rows: Iterable[Row]) -> Iterator[list[object]]:
         place, labels = -1, []
@@ -120,17 +126,18 @@ class RunTable:
     def _chunks(self, names: list[str]) -> Iterator[pd.DataFrame]:
         if self._current_stamp() != self._stamp:
             raise InputError(f"{self._path} has changed since it was written. Run this again.")
-        kinds = {"replicate": int, "seed": int, "status": str, "reason": str}
+        kinds = {"replicate": int, "seed": int, "status": str, "reason": object}
         with pd.read_csv(
             self._path,
             header=0,
             names=self._header,
             usecols=list(dict.fromkeys(names)),
-            dtype={name: kinds.get(name, float) for name in names},
-            float_precision="round_trip",
+            dtype=object,  # not every pandas reads floats to the last bit, but Python does
             chunksize=_ROWS_AT_A_TIME,
         ) as chunks:
-            yield from chunks
+            yield from (
+                chunk.astype({name: kinds.get(name, float) for name in names}) for chunk in chunks
+            )
 
     def _current_stamp(self) -> str | None:
         return _digest(self._path) if self._path.exists() else None

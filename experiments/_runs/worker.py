@@ -1,5 +1,6 @@
 """A local worker: it reads a job and then lists of tasks, and writes a row as each run ends."""
 
+import gc
 import os
 import pickle
 import signal
@@ -25,6 +26,7 @@ def main() -> None:
 
     import abm._model  # noqa: F401  (a broken install must show here, not as failed runs)
 
+    gc.freeze()  # or the collector would walk all those modules again and again
     orders: SimpleQueue[Any] = SimpleQueue()
     job = pickle.load(sys.stdin.buffer)
     threading.Thread(target=_listen, args=(orders,), daemon=True).start()

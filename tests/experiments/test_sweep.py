@@ -216,4 +216,4 @@ class TestFolder:
         found = sweep(self.scenario, {THRESHOLD: [10, 30]}, replicates=3, out=self.out)
         self.again("--overwrite", values="1,2")
         with pytest.raises(InputError, match="has changed"):
-            found.summary()
+            found.summary("loss")
