@@ -5,10 +5,11 @@ runs.csv. Only the report is left out.
 """
 
 import multiprocessing
-import resource
+import re
 import tempfile
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 
 import numpy as np
 
@@ -64,7 +65,8 @@ def _agree():
 def _parents_peak(replicates):
     with tempfile.TemporaryDirectory() as folder:
         _sweep(100, replicates, shape=(2, 2), steps=2, workers=2, out=folder)
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    # Not getrusage, whose peak starts at that of the process that started this one.
+    return int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1])
 
 
 def measure() -> Iterator[Finding]:
