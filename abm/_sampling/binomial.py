@@ -8,13 +8,13 @@ from abm._compiled.intrinsics import inline
 from abm._compiled.noise import branch
 from abm._compiled.operation import Row
 from abm._compiled.vector_math import exp, log, log1p
-from abm._sampling.coins import count_heads, count_successes
+from abm._sampling.coins import count_successes, toss_for_eighths
 from abm._sampling.inversion import SMALL_MEAN, invert
 from abm._sampling.rejection import Hat, log_poisson, propose
 
 # Up to these numbers of trials, it is quickest to make every one.
-_FEW = 128
-_FEW_FAIR = 1024
+_FEW = 256
+_FEW_FOR_EIGHTHS = 2048
 
 
 @inline
@@ -37,14 +37,6 @@ def binomial(luck: int, trials: float, yes: float, no: float) -> float:
 
 
 @inline
-def half(luck: int, trials: float) -> float:
-    """The successes at even odds, several times as quickly."""
-    if trials <= _FEW_FAIR:
-        return float(count_heads(luck, int(trials)))
-    return _by_rejection(luck, trials, 0.5)
-
-
-@inline
 def multinomial(luck: int, trials: float, running: Row, size: int, out: Row) -> None:
     """Add to each of `size` items of `out` its share of `trials`.
 
@@ -57,6 +49,18 @@ def multinomial(luck: int, trials: float, running: Row, size: int, out: Row) -> 
         out[item] += share
         trials -= share
         item -= 1
+
+
+@inline
+def eighths(luck: int, trials: float, ways: tuple[Row, ...], i: int) -> None:
+    """Add to item `i` of each of eight `ways` its share of `trials`, at equal chances."""
+    if trials <= _FEW_FOR_EIGHTHS:
+        toss_for_eighths(luck, int(trials), ways, i)
+        return
+    for way in range(8):
+        share = binomial(branch(luck, way), trials, 1.0, 7.0 - way)
+        ways[way][i] += share
+        trials -= share
 
 
 @inline

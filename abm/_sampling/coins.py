@@ -7,6 +7,7 @@ from numba.extending import intrinsic
 
 from abm._compiled.intrinsics import inline, shift_right
 from abm._compiled.noise import branch
+from abm._compiled.operation import Row
 
 _ones: Callable[[int], int] = intrinsic(
     lambda _, word: (types.int64(types.int64), lambda _, builder, __, words: builder.ctpop(*words))
@@ -20,28 +21,33 @@ def _coins(count: int) -> int:
 
 
 @inline
-def count_heads(luck: int, trials: int) -> int:
-    heads = 0
-    for made in range(0, trials, 64):
-        heads += _ones(branch(luck, made) & _coins(trials - made))
-    return heads
-
-
-@inline
 def count_successes(luck: int, trials: int, chance: float) -> int:
     """A trial succeeds if its uniform number is below `chance`, which must be below 1.
 
-    The numbers are drawn a binary digit at a time, and each only until it differs from `chance`.
+    The numbers are drawn eight binary digits at a time, and only until all differ from `chance`.
     """
     successes = words = 0
     for made in range(0, trials, 64):
-        tied, digits = _coins(trials - made), chance
+        tied, rest = _coins(trials - made), chance
         while tied:
-            digits += digits
-            digit = int(digits >= 1.0)
-            digits -= digit
-            differing = tied & branch(luck, words)
-            successes += digit * _ones(differing)
-            tied ^= differing
-            words += 1
+            digits = int(rest * 256.0)
+            rest = rest * 256.0 - digits
+            below = 0
+            for place in range(7, -1, -1):
+                differing = tied & branch(luck, words + place)
+                below |= differing & -(digits >> place & 1)
+                tied ^= differing
+            successes += _ones(below)
+            words += 8
     return successes
+
+
+@inline
+def toss_for_eighths(luck: int, trials: int, ways: tuple[Row, ...], i: int) -> None:
+    """Add each trial to item `i` of the one of eight `ways` that three coins pick."""
+    for made in range(0, trials, 64):
+        coins = _coins(trials - made)
+        a, b, c = branch(luck, made), branch(luck, made + 1), branch(luck, made + 2)
+        for way in range(8):
+            chosen = coins & (a ^ -(way & 1)) & (b ^ -(way >> 1 & 1)) & (c ^ -(way >> 2))
+            ways[way][i] += _ones(chosen)

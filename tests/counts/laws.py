@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import stats
 
-# The chance that one check fails though the code is right. With some 300 checks, 3 in 10,000.
+# The chance that one check fails though the code is right. With under 1,000, under 1 in 1,000.
 FALSE_ALARM = 1e-6
 
 

@@ -4,11 +4,15 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from abm._compiled.layout import Layout
+from abm._compiled.machine import Machine
 from abm._compiled.noise import branch
-from abm._sampling.binomial import binomial, binomial_hat, half, log_over_mode, multinomial
+from abm._compiled.program import Program
+from abm._sampling.binomial import binomial, binomial_hat, eighths, log_over_mode, multinomial
 from abm._sampling.luck import round_at_random
 from abm._sampling.poisson import poisson, poisson_hat
 from abm._sampling.rejection import SQUEEZED, log_poisson
+from abm._sampling.rows import draw_binomial, draw_poisson
 from tests.counts.laws import FALSE_ALARM, assert_follows, fit
 
 DRAWS = 400_000
@@ -22,9 +26,29 @@ def draws(sampler, *terms):
     return out
 
 
-@pytest.mark.parametrize("mean", [1e-3, 0.7, 5, 11.999, 12, 14.1, 31.5, 40, 1e3, 1e6 + 0.5])
+def row_of_draws(draw, *terms):
+    program = Program(Layout((DRAWS,)))
+    rows = [program.state(program.layout.flat(term)) for term in terms]
+    draw(program, out := program.state(), *rows, program.words(4))
+    machine = Machine(program, threads=1)
+    machine.run(0, 1)
+    return program.layout.view(machine.flat(out))
+
+
+@pytest.mark.parametrize("mean", [1e-3, 0.7, 5, 11.999, 12, 14.1, 31.5, 63.9, 64, 1e3, 1e6 + 0.5])
 def test_poisson(mean):
     assert_follows(draws(poisson, float(mean)), stats.poisson(mean))
+    assert_follows(row_of_draws(draw_poisson, mean), stats.poisson(mean))
+
+
+def test_the_cells_of_a_row_have_their_own_laws():
+    means = [0, 0.5, 50, 5000]
+    counts = row_of_draws(draw_poisson, np.resize(means, DRAWS))
+    successes = row_of_draws(draw_binomial, np.resize(means, DRAWS) * 4, 3, 1)
+    assert not (counts + successes)[::4].any()
+    for place in (1, 2, 3):
+        assert_follows(counts[place::4], stats.poisson(means[place]))
+        assert_follows(successes[place::4], stats.binom(means[place] * 4, 0.75))
 
 
 @pytest.mark.parametrize("mean", [1e9, 1e12, 1e13])
@@ -34,26 +58,36 @@ def test_poisson_at_the_top(mean):
 
 
 BINOMIALS = [
-    *[(1, 0.3), (7, 0.5), (40, 0.001), (63, 0.9), (64, 1 / 3), (65, 0.25), (128, 0.61)],
-    *[(129, 0.09), (129, 0.094), (129, 0.5), (500, 0.99), (10**4, 0.2), (10**9, 0.7)],
+    *[(1, 0.3), (7, 0.5), (40, 0.001), (63, 0.5), (63, 0.9), (64, 1 / 3), (65, 0.25), (256, 0.61)],
+    *[(257, 0.046), (257, 0.047), (257, 0.5), (500, 0.99), (10**4, 0.2), (10**9, 0.7)],
     *[(10**12, 1e-15), (10**12, 3e-12), (10**12, 2e-11), (10**12, 0.5), (10**13, 0.123)],
 ]
 
 
 @pytest.mark.parametrize(("trials", "chance"), BINOMIALS)
 def test_binomial(trials, chance):
-    assert_follows(draws(binomial, float(trials), chance, 1 - chance), stats.binom(trials, chance))
+    law, terms = stats.binom(trials, chance), (float(trials), chance, 1 - chance)
+    assert_follows(draws(binomial, *terms), law)
+    assert_follows(row_of_draws(draw_binomial, *terms), law)
 
 
 @pytest.mark.parametrize("failure", [2e-16, 5e-13, 4e-11])
 def test_binomial_keeps_a_tiny_chance_of_failure(failure):
-    failures = 1e13 - draws(binomial, 1e13, 7.0, 7 * failure)
-    assert_follows(failures, stats.binom(10**13, failure))
+    terms = 1e13, 7.0, 7 * failure
+    for successes in (draws(binomial, *terms), row_of_draws(draw_binomial, *terms)):
+        assert_follows(1e13 - successes, stats.binom(10**13, failure))
 
 
-@pytest.mark.parametrize("trials", [1, 5, 64, 65, 1024, 1025, 10**12])
-def test_half(trials):
-    assert_follows(draws(half, float(trials)), stats.binom(trials, 0.5))
+@pytest.mark.parametrize("trials", [1, 5, 64, 65, 2048, 2049, 10**12])
+def test_eighths(trials):
+    shares = np.zeros((8, 20_000))
+    for i in range(shares.shape[1]):
+        eighths(branch(3, i), float(trials), tuple(shares), i)
+    assert (shares.sum(axis=0) == trials).all()
+    for way in range(8):
+        assert_follows(shares[way], stats.binom(trials, 1 / 8))
+    for way in range(1, 8):
+        assert_follows(shares[0] + shares[way], stats.binom(trials, 1 / 4))
 
 
 def test_the_check_sees_an_error_of_one_percent():
@@ -68,10 +102,9 @@ def test_the_check_sees_a_normal_approximation():
 
 @pytest.mark.parametrize("trials", [0.0, 1.0, 100.0, 1e12])
 def test_certainties(trials):
-    assert (draws(binomial, trials, 1.0, 0.0) == trials).all()
-    assert not draws(binomial, trials, 0.0, 1.0).any()
-    assert not draws(binomial, trials, 0.0, 0.0).any()
-    assert not draws(binomial, trials, 1e-300, 1.0).any()
+    for yes, no, share in [(1.0, 0.0, 1), (0.0, 1.0, 0), (0.0, 0.0, 0), (1e-300, 1.0, 0)]:
+        assert (draws(binomial, trials, yes, no) == share * trials).all()
+        assert (row_of_draws(draw_binomial, trials, yes, no) == share * trials).all()
     assert not draws(poisson, trials * 1e-300).any()
 
 
@@ -134,7 +167,7 @@ def test_the_poisson_hat_covers_the_law():
 @pytest.mark.parametrize("about", [0.5, 0.3, 0.1, 1e-3])
 def test_the_binomial_hat_covers_the_law(about):
     for mean in [*np.geomspace(12, 200, 100), *np.geomspace(200, 1e15 * about, 50)]:
-        trials = max(129.0, np.ceil(mean / about))
+        trials = max(257.0, np.ceil(mean / about))
         chance = mean / trials
         counts = counts_around(hat := binomial_hat(trials, chance), trials)
         top = stats.binom.pmf((trials + 1) * chance // 1, trials, chance)

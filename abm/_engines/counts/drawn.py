@@ -22,6 +22,7 @@ from abm._plan import Plan
 from abm._sampling.binomial import binomial
 from abm._sampling.luck import ROUNDING, luck_of, round_at_random
 from abm._sampling.poisson import poisson
+from abm._sampling.rows import draw_binomial, draw_poisson
 from abm._schema.declaration import Address
 from abm._schema.hosts import Species
 
@@ -64,7 +65,9 @@ class DrawnFates(Fates):
         )
 
     def thin(self, stock: Slot, survival: Slot, acting: Slot, stream: Address) -> None:
-        self.program.each(_thin, stock, survival, acting, self._key(stream))
+        spared, killed = self.program.scratch(), self.program.scratch()
+        self.program.each(_odds_of_survival, spared, killed, survival, acting)
+        draw_binomial(self.program, stock, stock, spared, killed, self._key(stream))
 
     def release(self, stock: Slot, density: Slot, acting: Slot, stream: Address) -> None:
         amount = self.program.derive(arithmetic.multiply, density, self._area)
@@ -78,11 +81,13 @@ class DrawnFates(Fates):
 
     def apportion(self, stock: Slot, taken: Slot, left: Slot, stream: Address) -> Slot:
         part = self.program.scratch()
-        self.program.each(_apportion, stock, part, taken, left, self._key(stream))
+        draw_binomial(self.program, part, stock, taken, left, self._key(stream))
+        self.program.each(arithmetic.subtract, stock, stock, part)
         return part
 
     def breed(self, stock: Slot, offspring: Slot, stream: Address) -> None:
-        self.program.each(_breed, stock, offspring, self._key(stream))
+        mean = self.program.derive(_capped_product, stock, offspring)
+        draw_poisson(self.program, stock, mean, self._key(stream))
         stop_if_too_many(self.program, stock, stream)
 
     def emerge(
@@ -101,10 +106,11 @@ class DrawnFates(Fates):
 
 
 @operation
-def _thin(block: Block, stock: Row, survival: Row, acting: Row, key: Words) -> None:
+def _odds_of_survival(block: Block, spared: Row, killed: Row, survival: Row, acting: Row) -> None:
     for i in range(block.size):
-        if acting[i]:
-            stock[i] = binomial(luck_of(block, key, i), stock[i], survival[i], 1.0 - survival[i])
+        share = survival[i]
+        share = share if acting[i] else 1.0
+        spared[i], killed[i] = share, 1.0 - share
 
 
 @operation
@@ -120,16 +126,9 @@ def _odds_of_attack(block: Block, attacked: Row, escaped: Row, hazard: Row) -> N
 
 
 @operation
-def _apportion(block: Block, stock: Row, part: Row, taken: Row, left: Row, key: Words) -> None:
+def _capped_product(block: Block, out: Row, parents: Row, offspring: Row) -> None:
     for i in range(block.size):
-        part[i] = binomial(luck_of(block, key, i), stock[i], taken[i], left[i])
-        stock[i] -= part[i]
-
-
-@operation
-def _breed(block: Block, stock: Row, offspring: Row, key: Words) -> None:
-    for i in range(block.size):
-        stock[i] = poisson(luck_of(block, key, i), min(stock[i] * offspring[i], _TOO_MANY))
+        out[i] = min(parents[i] * offspring[i], _TOO_MANY)
 
 
 @operation

@@ -2,13 +2,12 @@
 
 from abc import abstractmethod
 
-from abm._compiled.operation import Block, Row, Words, operation
+from abm._compiled import arithmetic
 from abm._compiled.program import Slot
 from abm._engines.counts.ceiling import stop_if_too_many
 from abm._engines.lattice.dispersal.moves import Move
 from abm._engines.lattice.workshop import Population, Workshop
-from abm._sampling.binomial import binomial
-from abm._sampling.luck import luck_of
+from abm._sampling.rows import draw_binomial
 from abm._schema.declaration import Address
 from abm._schema.hosts import Species
 
@@ -28,7 +27,10 @@ class DrawnMove(Move):
 
     def leave(self, leaving: Slot) -> None:
         """Take those who leave out of the stock, and set `leaving` to their number."""
-        self.program.each(_leave, self.stock, leaving, self.fraction, self.key("leaving"))
+        program = self.program
+        staying = program.derive(arithmetic.subtract, program.constant(1.0), self.fraction)
+        draw_binomial(program, leaving, self.stock, self.fraction, staying, self.key("leaving"))
+        program.each(arithmetic.subtract, self.stock, self.stock, leaving)
 
     @abstractmethod
     def settle(self) -> None:
@@ -37,10 +39,3 @@ class DrawnMove(Move):
     def arrive(self) -> None:
         self.settle()
         stop_if_too_many(self.program, self.stock, self._stream)
-
-
-@operation
-def _leave(block: Block, stock: Row, leaving: Row, fraction: Row, key: Words) -> None:
-    for i in range(block.size):
-        leaving[i] = binomial(luck_of(block, key, i), stock[i], fraction[i], 1.0 - fraction[i])
-        stock[i] -= leaving[i]

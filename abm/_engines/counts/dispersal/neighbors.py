@@ -1,4 +1,4 @@
-"""Dispersal to the neighbors. Those who leave are halved at random until each way has its share."""
+"""Dispersal to the neighbors. What is sent each way is a map, which the neighbors then add up."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from abm._compiled.operation import Block, Bytes, Row, Words, operation
 from abm._engines.counts.dispersal.moves import DrawnMove
 from abm._engines.lattice.dispersal.neighbors import wrap_border
-from abm._sampling.binomial import half
+from abm._sampling.binomial import eighths
 from abm._sampling.luck import luck_of
 from abm._space.neighbors import OFFSETS
 
@@ -17,11 +17,9 @@ class ToNeighbors(DrawnMove):
     def depart(self) -> None:
         self._space = self.shop.plan.scenario.space
         self._sent = sent = [self.program.state() for _ in OFFSETS[self._space.neighborhood]]
-        self.leave(sent[0])
-        for way in range(1, len(sent)):
-            # 1 takes half of 0; then 2 and 3 take half of 0 and 1; then 4 to 7 of 0 to 3.
-            source = way - 2 ** (way.bit_length() - 1)
-            self.program.each(_halve, sent[source], sent[way], self.key(way))
+        self.leave(leaving := self.program.scratch())
+        # With four neighbors, each takes two eighths.
+        self.program.each(_send, leaving, self.key("ways"), *(sent * 2)[:8])
 
     def regroup(self) -> None:
         self.program.wait()
@@ -51,10 +49,25 @@ class ToNeighbors(DrawnMove):
 
 
 @operation
-def _halve(block: Block, source: Row, out: Row, key: Words) -> None:
+def _send(
+    block: Block,
+    leaving: Row,
+    key: Words,
+    a: Row,
+    b: Row,
+    c: Row,
+    d: Row,
+    e: Row,
+    f: Row,
+    g: Row,
+    h: Row,
+) -> None:
+    ways = (a, b, c, d, e, f, g, h)
+    for way in ways:
+        for i in range(block.size):
+            way[i] = 0.0
     for i in range(block.size):
-        out[i] = half(luck_of(block, key, i), source[i])
-        source[i] -= out[i]
+        eighths(luck_of(block, key, i), leaving[i], ways, i)
 
 
 @operation
