@@ -117,6 +117,10 @@ def test_unusable_file_names(begin, name):
         ('engine = "agents"\nspace.shape = [257, 256]', "up to 65,536 with agents"),
         ('engine = "agents"\nspace.patch_area = 200_001', "at most 200,000"),
         (
+            'space = { shape = [200, 101], fields = [1, 1] }\ncontrols.a.scope = "field"',
+            "20,000 growers",
+        ),
+        (
             "space.shape = [2048, 2048]\n"
             + "".join(HOST.replace("pest", f"pest{i}") for i in range(20)),
             "gives a run 1.0 GB",

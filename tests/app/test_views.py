@@ -5,12 +5,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from abm import presets
+from abm import InputError, presets
 from abm._space.landscape import lattice
 from viz._app.geometry import Lattice
 from viz._app.maps import SHADES
 from viz._app.responder import Responder, packed
-from viz._app.theory import steadied, theory
+from viz._app.theory import diagram, steadied, theory
 
 POINTS = st.tuples(st.floats(0, 1), st.floats(0, 1))
 
@@ -77,11 +77,26 @@ def test_a_dab_is_round():
 
 
 def test_theory_gives_nicholson_and_baileys_equilibrium(begin):
-    wasp = {"initial": 5, "attack": {"rate": 0.1}}
+    wasp = {"initial": 5, "attack": {"rate": 0.1}, "dispersal": {"fraction": 0.5}}
     found = theory(begin({"parasitoids.wasp": wasp}).strategies[0].scenario)
     host, enemy, kind, _ = found["tables"][0]["rows"][-1]
     assert [float(host), float(enemy)] == pytest.approx([20 * np.log(2), 10 * np.log(2)], rel=1e-5)
     assert kind == "unstable focus"
+    keys = [row["key"] for row in found["keys"]]
+    assert keys == ["hosts.pest.growth.factor", "parasitoids.wasp.attack.rate"]
+
+
+@pytest.mark.parametrize(
+    ("key", "low", "reason"),
+    [
+        ("hosts.pest.growth.factor", 3, "lower number"),
+        ("hosts.pest.growth.factor", -1, "at least 0"),
+        ("space.raster", 1, "not a number"),
+    ],
+)
+def test_a_diagram_that_cannot_be_drawn(begin, key, low, reason):
+    with pytest.raises(InputError, match=reason):
+        diagram(begin().strategies[0].scenario, key, low, 2)
 
 
 def test_theory_holds_a_rate_from_a_file_at_its_mean(begin, tmp_path):

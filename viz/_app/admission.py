@@ -17,6 +17,7 @@ from abm._scenario.documents import Document, check_nesting
 from abm._schema.declaration import Address, Section, declarations, dotted, walk
 from abm._schema.parsing import Parser
 from abm._schema.settings import Settings
+from abm._space.fields import fields
 from abm._space.footprint import bytes_per_patch
 from abm._space.landscape import load_landscape
 from abm._space.networks import network_of
@@ -33,6 +34,7 @@ class Limits:
     steps: int = 100_000
     memory: int = 1_000_000_000
     nodes: int = 20_000
+    growers: int = 20_000
     agents: int = 200_000
     patches_of_agents: int = 256 * 256
 
@@ -45,6 +47,7 @@ class Limits:
             max(self.steps, scenario.steps),
             max(self.memory, 2 * cells * bytes_per_patch(scenario)),
             max(self.nodes, cells if landscape.network else 0),
+            max(self.growers, _fields_of(scenario)),
             IPMModel.max_agents if has_agents else self.agents,
             max(self.patches_of_agents, cells if has_agents else 0),
         )
@@ -61,7 +64,13 @@ def admit(document: Document, files: Mapping[str, Path], limits: Limits) -> Scen
     problems.raise_any()
     # A draft takes no memory for its map. Its faults are left to the full check.
     _require_within(Parser(Path(), Problems()).section(Settings, document), limits)
-    return Scenario.from_dict(document)
+    scenario = Scenario.from_dict(document)
+    if (count := _fields_of(scenario)) > limits.growers:
+        raise InputError(
+            f"space.fields: makes {count:,} fields, but the app takes up to {limits.growers:,} "
+            f"growers. {_USE_THE_COMMAND_LINE}"
+        )
+    return scenario
 
 
 def file_name(written: str) -> str:
@@ -101,6 +110,13 @@ def _kinds(base: type[Section]) -> Iterator[type[Section]]:
     for kind in base.__subclasses__():
         yield kind
         yield from _kinds(kind)
+
+
+def _fields_of(scenario: Scenario) -> int:
+    """How many fields may have a grower, who is an agent too."""
+    if all(control.scope != "field" for control in scenario.controls.values()):
+        return 0
+    return len(fields(load_landscape(scenario), scenario.space).names)
 
 
 def _require_within(draft: Settings, limits: Limits) -> None:

@@ -24,8 +24,8 @@ _TOTALS = {
     "cost": ("Cost", "per area"),
     "above_injury": ("Crop injured", "mean share"),
     "net_return": ("Net return", "per area"),
-    "mean_pest": ("Mean pest", "density"),
-    "peak_pest": ("Peak pest", "density"),
+    "mean_pest": ("Mean pest", "on the crop"),
+    "peak_pest": ("Peak pest", "on the crop"),
 }
 
 

@@ -8,6 +8,7 @@ from abm import Scenario
 from abm._files.networks.network import Network
 from abm._scenario.documents import to_plain
 from abm._schema.declaration import Address, Declared, Key, Section, declarations, dotted
+from abm._schema.tables import ReadsTable
 from viz._app.edits import NEW_CONTROLS, as_text, models_of
 
 Row = dict[str, Any]
@@ -67,7 +68,7 @@ class Form:
         if key != "controls":
             return [{"key": key, "kind": "", "label": group.lower()}]
         return [
-            {"key": key, "kind": kind, "label": kind}
+            {"key": key, "kind": kind, "label": kind.replace("sterile", "sterile insects")}
             for kind in NEW_CONTROLS
             if (kind != "release" or self._scenario.parasitoids)
             and (kind != "sterile" or self._scenario.time == "generations")
@@ -84,7 +85,9 @@ class Form:
     def _rows(self, section: Section, address: Address, table: Declared | None) -> Iterator[Row]:
         fields = dict(self._applying(section))
         tables = {name: f for name, f in fields.items() if f.sections and not f.varies}
-        for name in sorted(fields, key=lambda name: name != "model"):
+        for name in sorted(
+            fields, key=lambda name: (name != "model", name in declarations(ReadsTable))
+        ):
             if name not in tables:
                 row = self._field(section, (*address, name), fields[name])
                 if name == "model" and table:

@@ -13,7 +13,7 @@ from abm._arrays import Floats
 from viz._app.geometry import Geometry, Point
 from viz._app.history import Snapshot
 from viz._app.strategy import Strategy
-from viz._style import GREEN, HOST_COLORMAP, INK, PALETTE, PARASITOID_COLORMAP
+from viz._style import HOST_COLORMAP, INK, PALETTE, PARASITOID_COLORMAP
 
 Codes = NDArray[np.uint8]
 
@@ -22,6 +22,7 @@ EMPTY, NO_PATCH = 254, 255
 _REFUGE, _TREATED = 8, 9
 _MOST_CLASSES = 6
 _PLAIN = "#E4E7EB"
+_REFUGE_COLOR = "#B8408F"  # darker than any class, and lighter than a treatment
 _DECADES = 4
 _RECENT = 12  # snapshots that share a color scale, so that it does not flicker
 _ROUND = (1, 2, 3, 4, 6, 8, 10)
@@ -48,7 +49,7 @@ class Atlas:
 
     def scene(self) -> dict[str, Any]:
         """What stays the same through a run."""
-        land = [*map(_pale, PALETTE[:_MOST_CLASSES]), _PLAIN, _PLAIN, GREEN, INK]
+        land = [*map(_pale, PALETTE[:_MOST_CLASSES]), _PLAIN, _PLAIN, _REFUGE_COLOR, INK]
         return self._geometry.drawing() | {
             "patches": self._geometry.landscape.size,
             "land": self._land,

@@ -2,6 +2,7 @@
 
 import errno
 import ipaddress
+import logging
 import os
 import socket
 import sysconfig
@@ -9,6 +10,7 @@ import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
+from types import FrameType
 from typing import TYPE_CHECKING, Any
 from urllib.parse import urlsplit
 
@@ -65,7 +67,13 @@ def serve(
         timeout_graceful_shutdown=1,
     )
     on_ready(f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}")
-    uvicorn.Server(config).run([listener])
+
+    class Server(uvicorn.Server):
+        def handle_exit(self, sig: int, frame: FrameType | None) -> None:
+            logging.disable()  # answers that are cut off now would each print a traceback
+            super().handle_exit(sig, frame)
+
+    Server(config).run([listener])
 
 
 def warm_up(scenario: Scenario) -> None:

@@ -2,6 +2,7 @@
 
 import base64
 import io
+import time
 import warnings
 from typing import Any
 
@@ -9,13 +10,14 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from abm import InputError, Scenario
+from abm._engines.meanfield.translation import Slot
 from abm._schema.declaration import dotted
 from abm._schema.forms import BySpecies, Form
 from abm._theory.analysis import analyze
 from abm._theory.diagrams import bifurcation
 from abm._theory.mixing import Mixed
-from abm._theory.sentences import _control, long_run
-from abm._theory.tables import equilibrium_table
+from abm._theory.sentences import findings
+from abm._theory.tables import equilibrium_rows
 from viz._analysis import analysis_figures
 from viz._app import form
 from viz._app.edits import value_at
@@ -25,7 +27,7 @@ _VALUES = {"generations": 300, "continuous": 60}
 _MOST_SPECIES = 5  # equilibria are sought for every combination of them
 _AVERAGED_STEPS = 1000
 _PORTRAITS = {"phase-portrait": "Phase portrait", "cobweb": "Cobweb", "time-course": "Time course"}
-_IDLE = ("economics.", ".cost", ".release_cost", ".dispersal.", "space.", "weather.")
+_MOST_SECONDS = 90
 
 
 def theory(scenario: Scenario) -> dict[str, Any]:
@@ -36,11 +38,7 @@ def theory(scenario: Scenario) -> dict[str, Any]:
     portrait = next(name for name in _PORTRAITS if name in figures)
     tables = {"Equilibria": analysis.equilibria, "Without the controls": analysis.uncontrolled}
     return {
-        "findings": [
-            *(long_run(analysis, analysis.attractor) if analysis.attractor else ()),
-            *_control(analysis),
-            *dict.fromkeys(analysis.reasons.values()),
-        ],
+        "findings": list(findings(analysis)),
         "tables": [
             {"title": title, "rows": equilibrium_rows(points, steady)}
             for title, points in tables.items()
@@ -48,11 +46,7 @@ def theory(scenario: Scenario) -> dict[str, Any]:
         ],
         "notes": [*notes, *analysis.notes],
         "portrait": {"title": _PORTRAITS[portrait], "png": _png(figures[portrait], 5.8, 3.9)},
-        "keys": [
-            {"key": row["key"], **_range(row)}
-            for row in form.Form(steady, {}).numbers()
-            if "." in row["key"] and not any(part in row["key"] for part in _IDLE)
-        ],
+        "keys": _keys(steady),
     }
 
 
@@ -63,7 +57,16 @@ def diagram(scenario: Scenario, key: str, low: float, high: float) -> str:
     steady, _ = steadied(scenario)
     if not isinstance(value_at(steady, key), float):
         raise InputError(f"{key}: is not a number of this scenario. Choose another key.")
-    found = bifurcation(steady, {key: np.linspace(low, high, _VALUES[scenario.time])})
+    deadline = time.monotonic() + _MOST_SECONDS
+
+    def in_time(done: int, total: int) -> None:
+        if time.monotonic() > deadline:
+            raise InputError(
+                "This takes too long. Narrow the range, or use cotesia analyze --vary."
+            )
+
+    values = np.linspace(low, high, _VALUES[scenario.time])
+    found = bifurcation(steady, {key: values}, progress=in_time)
     figure = bifurcation_diagram(found, species=next(iter(scenario.hosts)))
     for dots in figure.axes[0].lines:
         dots.set_markersize(max(dots.get_markersize(), 2.5))  # to be seen from the back row
@@ -80,7 +83,7 @@ def steadied(scenario: Scenario) -> tuple[Scenario, list[str]]:
     mixed, means = Mixed(scenario), {}
     steps = np.arange(min(max(scenario.steps, 1), _AVERAGED_STEPS))
     for slot, parameter in mixed.equations.changing.items():
-        key = f"{dotted((slot.group, slot.name))}.{slot.key}"
+        key = _key_of(slot)
         if key in (*mixed.random, *mixed.listed):
             if isinstance(value_at(scenario, key), BySpecies):
                 key += f".{dotted(('by_species', str(slot.species)))}"
@@ -92,10 +95,16 @@ def steadied(scenario: Scenario) -> tuple[Scenario, list[str]]:
     return scenario.updated(means), [f"Held at the mean over the run: {listed}."]
 
 
-def equilibrium_rows(points: Any, scenario: Scenario) -> list[list[str]]:
-    import re
+def _keys(scenario: Scenario) -> list[dict[str, Any]]:
+    """The numbers that the equations read, each with a range to begin with. Growth comes first."""
+    read = tuple(f"{_key_of(slot)}." for slot in Mixed(scenario).equations.parameters)
+    rows = [row for row in form.Form(scenario, {}).numbers() if f"{row['key']}.".startswith(read)]
+    rows.sort(key=lambda row: ".growth." not in row["key"])
+    return [{"key": row["key"], **_range(row)} for row in rows]
 
-    return [re.split(r"\s{3,}", line.strip()) for line in equilibrium_table(points, scenario)]
+
+def _key_of(slot: Slot) -> str:
+    return f"{dotted((slot.group, slot.name))}.{slot.key}"
 
 
 def _range(row: form.Row) -> dict[str, float]:

@@ -118,7 +118,7 @@ module.exports = {
     frame: null, scene: null, settings: null, theory: null, diagram: null, presets: {}, limits: null,
     // The page's own
     tab: "Simulation", playing: false, speed: 5, log: false, shownStep: null, chosen: 0,
-    brush: null, menu: false, busy: "", waiting: false,
+    brush: null, menu: false, busy: "", waiting: false, slow: false,
     messages: { header: null, settings: null, run: null, theory: null, diagram: null },
     letters: LETTERS,
     speeds: [1, 2, 5, 10, 20, 50, 200, 1000],
@@ -145,7 +145,7 @@ module.exports = {
       return this.shownStep === null ? kept.length - 1 : Math.max(0, kept.indexOf(this.shownStep));
     },
     status() {
-      if (this.busy === "download") return "Preparing the download…";
+      if (this.slow) return this.busy === "download" ? "Preparing the download…" : "Working… The first use of an engine or a process compiles it.";
       if (this.frame.ended) return `${this.frame.ended} Reset to start again.`;
       if (this.frame.finished && this.shownStep === null) return `The scenario's ${this.frame.steps} steps are done. Play goes on for more.`;
       const { stride } = this.scene;
@@ -159,7 +159,7 @@ module.exports = {
   },
 
   created() {
-    Object.assign(this, { page: Math.random(), queue: [], asked: null, pointer: null, timer: 0, settling: 0, due: 0 });
+    Object.assign(this, { page: Math.random(), queue: [], asked: null, pointer: null, timer: 0, settling: 0, patience: 0, due: 0 });
     const still = matchMedia("(prefers-reduced-motion: reduce)").matches;
     this.ask("open", {}, { then: () => still || this.togglePlay() });
   },
@@ -181,13 +181,15 @@ module.exports = {
       const { action, args, contents } = (this.asked = this.queue.shift());
       const view = { run: this.scene ? this.scene.run : 0, step: this.shownStep, log: this.log, pointer: this.pointer };
       this.busy = action === "advance" || action === "look" ? "" : action;
+      this.patience = setTimeout(() => (this.slow = true), 1500);
       this.request({ page: this.page, action, arguments: args, view }, contents);
     },
     jupyter_answer(page, packed, buffers) {
       if (page !== this.page) return; // another view of the same notebook cell
       const { action, where, then } = this.asked;
       const answer = unpack(packed, buffers);
-      [this.asked, this.busy] = [null, ""];
+      clearTimeout(this.patience);
+      [this.asked, this.busy, this.slow] = [null, "", false];
       for (const part of ["scene", "frame", "settings", "theory", "diagram", "presets", "limits"]) {
         if (part in answer) this[part] = answer[part];
       }
@@ -279,8 +281,8 @@ module.exports = {
       [this.tab, this.theory, this.diagram] = [tab, null, null];
       this.analyze();
     },
-    analyze() {
-      if (this.tab !== "Theory") return;
+    analyze(answer = {}) {
+      if (this.tab !== "Theory" || answer.problems) return;
       // It takes a second, so it waits until a slider is at rest.
       clearTimeout(this.settling);
       this.settling = setTimeout(() => this.ask("analyze", { strategy: this.strategy }, { tag: "analyze", where: "theory" }), 200);

@@ -2,7 +2,7 @@
   <div class="setting" :class="{ within, faulty: draft, long: isLong }" :data-key="row.key">
     <label :for="id" :title="row.help">
       {{ row.label }}
-      <small v-if="row.unit">{{ row.unit }}</small>
+      <small v-if="row.unit && row.unit !== row.label">{{ row.unit }}</small>
       <small v-if="row.restart && !within" class="restart" title="A change takes effect when the run starts again.">restart</small>
     </label>
     <button v-if="!within" class="quiet ask" :aria-label="'What is ' + row.label + '?'" :aria-expanded="String(helping)" @click="helping = !helping">?</button>
