@@ -23,9 +23,7 @@ class Field(Place):
     @property
     def patches(self) -> tuple[Integers, ...]:
         """Its patches, as an index: `model.density["borer"][field.patches]`."""
-        holdings = self._space.holdings
-        place = int(np.searchsorted(holdings.fields, self._index))
-        return holdings.patches(slice(place, place + 1))
+        return self._space.holdings.patches(self._index)
 
     @property
     def area(self) -> float:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from abm._arrays import Floats, Integers, Mask
+from abm._arrays import Floats, Mask
 from abm._engines.charges import charges
 from abm._growers.farmland import Farmland
 from abm._growers.grower import Grower, Inspection
@@ -50,8 +50,8 @@ class Growers:
             for field in self.farmland.add_fields(practice.holdings.fields):
                 self._growers[field._index] = self._model._grower_class(self._model, field)
 
-    def treat(self, control: str, step: int, hosts: Floats) -> tuple[Integers, ...]:
-        """Let a control's growers scout a map of hosts. Returns the patches that they treat now."""
+    def treat(self, control: str, step: int, hosts: Floats, treated: NDArray[Any]) -> None:
+        """Let a control's growers scout a map of hosts, and mark on another what they treat now."""
         practice = self._practices[control]
         holdings = practice.holdings
         scouts = practice.free_to_scout(step) & ~self.gone[holdings.fields]
@@ -63,7 +63,7 @@ class Growers:
             self.ledger.enter("cost", holdings.fields[treating], holdings.sums(price)[treating])
             for name in ("treatments", f"treatments_{control}"):
                 self.ledger.enter(name, holdings.fields[treating], 1.0)
-        return holdings.patches(treating)
+        holdings.mark(treating, treated)
 
     def close_step(self, step: int, density: Callable[[str], Floats]) -> float:
         """Settle the accounts. Returns what scouting cost, summed over patches like other costs."""

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import as_strided
 from numpy.typing import NDArray
 
 from abm._arrays import Floats, Integers, Mask
@@ -21,19 +22,26 @@ class Holdings:
 
     def __init__(self, labels: Integers, where: Mask) -> None:
         cells = np.flatnonzero(where & (labels != NO_FIELD))
-        self._cells = cells[np.argsort(labels.flat[cells], kind="stable")]
+        cells = cells[np.argsort(labels.flat[cells], kind="stable")]
         self.fields, self.starts, self.sizes = np.unique(
-            labels.flat[self._cells], return_index=True, return_counts=True
+            labels.flat[cells], return_index=True, return_counts=True
         )
-        self._places = np.unravel_index(self._cells, labels.shape)
+        self._places = np.unravel_index(cells, labels.shape)
         self._fixed: dict[Parameter, Floats] = {}
+        self._offsets: dict[tuple[int, ...], Integers] = {}
 
     def __len__(self) -> int:
         return len(self.fields)
 
     def on(self, a_map: NDArray[Any]) -> NDArray[Any]:
         """A map's values by patch."""
-        return np.asarray(a_map[self._places])
+        span, offsets = self._flattened(a_map)
+        return span.take(offsets)
+
+    def mark(self, chosen: Mask, a_map: NDArray[Any]) -> None:
+        """Set a map to 1 on the patches of the chosen fields, and to 0 on the others' patches."""
+        span, offsets = self._flattened(a_map)
+        span[offsets] = np.repeat(chosen.astype(a_map.dtype), self.sizes)
 
     def value(self, parameter: Parameter, step: int) -> float | Floats:
         """A parameter by patch, or as one number where it is the same on all."""
@@ -56,13 +64,23 @@ class Holdings:
             return self.sums(by_patch) / self.sizes
         return np.full(len(self), by_patch)
 
-    def patches(self, chosen: Mask | slice) -> tuple[Integers, ...]:
-        """The patches of some fields, as an index into a map."""
-        if isinstance(chosen, slice):
-            ends = np.append(self.starts, len(self._cells))
-            return tuple(axis[ends[chosen.start] : ends[chosen.stop]] for axis in self._places)
-        within = np.repeat(chosen, self.sizes)
-        return tuple(axis[within] for axis in self._places)
+    def patches(self, field: int) -> tuple[Integers, ...]:
+        """The patches of one field, as an index into a map."""
+        place = self.fields.searchsorted(field)
+        first = self.starts[place]
+        return tuple(axis[first : first + self.sizes[place]] for axis in self._places)
 
     def first_patches(self) -> tuple[Integers, ...]:
         return tuple(axis[self.starts] for axis in self._places)
+
+    def _flattened(self, a_map: NDArray[Any]) -> tuple[NDArray[Any], Integers]:
+        """The memory from a map's first cell to its last, and where in it each patch lies.
+
+        One index into that is several times faster than two into a map whose rows have a border.
+        """
+        strides = tuple(stride // a_map.itemsize for stride in a_map.strides)
+        assert min(strides) >= 0
+        if strides not in self._offsets:
+            self._offsets[strides] = np.dot(strides, self._places)
+        last = sum((length - 1) * step for length, step in zip(a_map.shape, strides, strict=True))
+        return as_strided(a_map, (last + 1,), (a_map.itemsize,)), self._offsets[strides]

@@ -10,8 +10,6 @@ from abm._schema.controls import Control
 from abm._schema.scouting import Sequential
 from abm._sequential import Decision, SequentialPlan
 
-_AT_A_TIME = 16  # samples; most plans decide within as many
-
 
 def scout_sequentially(
     control: Control,
@@ -59,9 +57,10 @@ def _follow(
     luck: np.random.Generator,
 ) -> None:
     """Fill in what is `found` in the fields that share a plan, in counts per sample."""
-    so_far = np.zeros((len(fields), 1))
-    for taken in range(0, plan.max_samples, _AT_A_TIME):
-        samples = np.arange(taken, min(taken + _AT_A_TIME, plan.max_samples)) + 1
+    so_far, taken = np.zeros((len(fields), 1)), 0
+    while len(fields):
+        # Most fields are decided early, so samples are drawn a few at first, and then ever more.
+        samples = np.arange(taken, min(4 * taken + 4, plan.max_samples)) + 1
         within = luck.random((len(fields), len(samples))) * holdings.sizes[fields, None]
         counts = counted(means[holdings.starts[fields, None] + within.astype(np.int64)], luck)
         totals = so_far + counts.cumsum(axis=1)
@@ -71,6 +70,4 @@ def _follow(
         found.samples[fields[done]] = samples[last]
         found.density[fields[done]] = totals[done, last] / samples[last]
         found.treat[fields[done]] = decisions[done, last] == Decision.TREAT
-        fields, so_far = fields[~done], totals[~done, -1:]
-        if not len(fields):
-            return
+        fields, so_far, taken = fields[~done], totals[~done, -1:], samples[-1]

@@ -29,7 +29,7 @@ def _decide(now: Generation, control: ControlPart) -> Mask:
         assert now.growers
         chosen = np.zeros(now.plan.landscape.shape, dtype=bool)
         hosts = _watched(now, control).reshape(chosen.shape)
-        chosen[now.growers.treat(control.name, now.step, hosts)] = True
+        now.growers.treat(control.name, now.step, hosts, chosen)
         return chosen.ravel()
     where = control.where.ravel()
     if not control.due(np.array([now.step]))[0]:

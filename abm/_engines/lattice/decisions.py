@@ -1,11 +1,10 @@
 """Where a control acts: on its classes, when it is due, if living hosts reach its threshold."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
-from abm._arrays import Floats
 from abm._compiled import arithmetic
 from abm._compiled.intrinsics import accumulate
 from abm._compiled.operation import Block, Bytes, Rate, Row, operation
@@ -47,15 +46,11 @@ def watched_hosts(shop: Workshop, control: ControlPart) -> Slot:
 
 def _chosen_by_growers(shop: Workshop, control: ControlPart) -> Slot:
     """A map of bytes. Growers keep the calendar themselves, as they may treat after a delay."""
-    growers = shop.growers
-    assert growers
-
-    def choose(step: int, hosts: Floats, chosen: NDArray[np.uint8]) -> None:
-        chosen[...] = 0
-        chosen[growers.treat(control.name, step, hosts)] = 1
-
+    assert shop.growers
     chosen = shop.program.state(shop.program.layout.flat(dtype=np.uint8))
-    shop.program.call(choose, watched_hosts(shop, control), chosen)
+    shop.program.call(
+        partial(shop.growers.treat, control.name), watched_hosts(shop, control), chosen
+    )
     return chosen
 
 
