@@ -76,6 +76,7 @@ class IPMModel(mesa.Model):  # type: ignore[misc]
         self.threads = threads
         self.generation = 0
         self._hooks: dict[Stage, list[Hook]] = {}
+        self._within_step = False
         self._agents_made = 0
         self._insect_classes = dict(insects or {})
         self._grower_class = grower
@@ -118,7 +119,8 @@ class IPMModel(mesa.Model):  # type: ignore[misc]
     @property
     def notes(self) -> list[str]:
         """Sentences on what the engine averaged or ignored."""
-        return self._engine.notes
+        growers = self._engine.growers
+        return self._engine.notes + (growers.notes if growers else [])
 
     @property
     def status(self) -> Literal["running", "completed", "extinct", "unbounded"]:
@@ -144,6 +146,10 @@ class IPMModel(mesa.Model):  # type: ignore[misc]
 
     def update(self, scenario: Scenario) -> None:
         """Go on with the same insects under new rates, controls or prices."""
+        if self._within_step:
+            raise InputError(
+                'A scenario cannot change within a step. Update it in a hook after "census".'
+            )
         if keys := needing_restart(self.settings, scenario):
             raise InputError(
                 *(f"{key}: cannot change during a run. Start a new one." for key in keys)
@@ -173,9 +179,13 @@ class IPMModel(mesa.Model):  # type: ignore[misc]
             stage: partial(self._pause, stage) for stage in self._hooks if stage != Stage.CENSUS
         }
         growers = self._engine.growers
-        totals = self._engine.advance(
-            self.generation, 1 if self._hooks or growers else count, pauses
-        )
+        self._within_step = True
+        try:
+            totals = self._engine.advance(
+                self.generation, 1 if self._hooks or growers else count, pauses
+            )
+        finally:
+            self._within_step = False
         self.density._settle()
         if growers:
             totals[Total.COST] = totals.get(Total.COST, np.zeros(1)) + growers.close_step(

@@ -16,6 +16,7 @@ from abm._growers.practice import Practice
 from abm._growers.scouting import Findings, scout
 from abm._growers.sequential import scout_sequentially
 from abm._plan import Plan
+from abm._schema.declaration import dotted
 from abm._space.fields import fields
 
 if TYPE_CHECKING:
@@ -43,6 +44,15 @@ class Growers:
         self._practices: dict[str, Practice] = {}
         self._scouting_cost = 0.0
         self.replan(plan)
+
+    @property
+    def notes(self) -> list[str]:
+        return [
+            f"{dotted(practice.control.address)} never treats the patches that lie in no field "
+            f"({count:,} of those in its classes)."
+            for practice in self._practices.values()
+            if (count := practice.control.where.sum() - practice.holdings.sizes.sum())
+        ]
 
     def settle_in(self) -> None:
         """Make a grower for each managed field that has none."""

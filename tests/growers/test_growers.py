@@ -182,6 +182,27 @@ def test_growers_see_their_neighbors_across_land_that_nobody_manages(tmp_path):
     assert np.arange(7).reshape(1, 7)[east.cell.patches].tolist() == [5, 6]
 
 
+@pytest.mark.parametrize("engine", SPATIAL)
+@pytest.mark.parametrize(("row", "names"), [([70, 70, -1, 3], [3, 70]), ([-1, -1, -1, 3], [3])])
+def test_fields_come_from_a_raster_and_what_it_leaves_out_is_told(engine, row, names, tmp_path):
+    changes = {"space.fields": write_grid(tmp_path / "fields.asc", [row, row])}
+    result = simulate(farm(changes, engine=engine))
+    assert result.fields.field.tolist() == names
+    assert result.series.treated[1] == 1 - row.count(-1) / 4
+    assert f"lie in no field ({2 * row.count(-1)} of" in result.summary["notes"][0]
+
+
+def test_a_control_whose_patches_lie_in_no_field_does_nothing(tmp_path):
+    space = {
+        "raster": write_grid(tmp_path / "map.asc", [[1, 2]]),
+        "fields": write_grid(tmp_path / "fields.asc", [[-1, 5]]),
+    }
+    economics = {"crop_value": 1, "injury_level": 1}
+    result = simulate(farm({"space": space, "economics": economics}, classes=[1]))
+    assert result.fields.empty
+    assert not result.series.treated.any()
+
+
 def test_a_removed_grower_treats_no_more():
     model = IPMModel(farm())
     next(iter(model.growers)).remove()
