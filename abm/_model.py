@@ -165,6 +165,15 @@ class IPMModel(mesa.Model):  # type: ignore[misc]
             agent.unique_id = self._agents_made = self._agents_made + 1
         super().register_agent(agent)
 
+    def _do_step(self) -> None:
+        # Mesa 3.5 books the next step only if this one succeeds. After any error, `step()` would
+        # do nothing, and `run_model()` never return.
+        try:
+            super()._do_step()
+        except BaseException:
+            self._default_schedule._schedule_next(self.time + 1)
+            raise
+
     def _advance(self, count: int) -> Census:
         """Take up to `count` steps in one call to the engine."""
         if self.status == "unbounded":

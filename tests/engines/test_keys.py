@@ -1,4 +1,4 @@
-"""No engine ignores a key in silence: it honors it, refuses it by name, or says what it left out."""
+"""No engine ignores a key in silence: it honors it, refuses it by name, or says so."""
 
 from functools import cache
 
@@ -29,6 +29,7 @@ PEST, WASP, IPM = "hosts.pest.", "parasitoids.wasp.", "controls.ipm."
 FAR = {PEST + "dispersal.kernel": "gaussian", PEST + "dispersal.distance": 1}
 FLIES = {"fecundity": 9, "survival": 0.5, "fecundity_decline": 0.01, "survival_decline": 0.01}
 FLY = {PEST + "growth": {"model": "prout-mcchesney", **FLIES}}
+ALWAYS = {IPM + "threshold": 0}
 GROWERS = {IPM + "scope": "field", "space.fields": [1, 2]}
 WALD = GROWERS | {IPM + "sample_area": 0.2, IPM + "sequential": {}, IPM + "sample_cost": 1}
 
@@ -78,8 +79,8 @@ CHANGES = {
     IPM + "timing": ("after-parasitism", {}),
     IPM + "case": (3, {}),
     IPM + "start": (1, {}),
-    IPM + "stop": (0, {}),
-    IPM + "every": (2, {}),
+    IPM + "stop": (0, ALWAYS),
+    IPM + "every": (2, ALWAYS),
     IPM + "at": ([1], {}),
     IPM + "threshold": (99, {}),
     IPM + "watch": ("moth", {}),
@@ -88,7 +89,7 @@ CHANGES = {
     IPM + "sample_area": (0.01, GROWERS),
     IPM + "sample_cost": (1, GROWERS),
     IPM + "delay": (1, GROWERS),
-    IPM + "max_treatments": (1, GROWERS),
+    IPM + "max_treatments": (1, GROWERS | ALWAYS),
     IPM + "adoption": (0.3, GROWERS),
     IPM + "sequential.margin": (0.9, WALD),
     IPM + "sequential.aggregation": (0.2, WALD),
