@@ -1,6 +1,5 @@
 """What the results of all experiments share: their runs, their means and their report."""
 
-import math
 import shlex
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
@@ -10,56 +9,17 @@ from typing import ClassVar
 
 import pandas as pd
 
-from abm._results.outcomes import MEANINGS, is_yes_or_no, whether
+from abm._results.outcomes import whether
 from experiments._designs import Axes, Choices
+from experiments._phrases import meaning, titled, worded
 from experiments._runs.experiment import Experiment
 from experiments._runs.folder import REPORT, RUNS, SUMMARY
 from experiments._runs.job import FAILED
 from experiments._runs.survey import Survey
 from experiments._runs.table import RunTable
 from experiments._spreadsheet import write_csv
-from experiments._wording import number, percent
 from viz._estimates import Band
 from viz._report import Listing, Part, Report, Section, Table
-
-
-def is_share(outcome: str) -> bool:
-    return outcome == "above_injury" or is_yes_or_no(outcome)
-
-
-def is_gain(outcome: str) -> bool:
-    """Whether more of it is better."""
-    return outcome.startswith(("net_return", "first_injury", "resistance_step_", "died_out_"))
-
-
-def titled(outcome: str) -> str:
-    """The name of an outcome's mean over replicates."""
-    return f"chance of {outcome}" if is_yes_or_no(outcome) else outcome
-
-
-def amount(outcome: str, value: float) -> str:
-    return percent(value) if is_share(outcome) and not math.isnan(value) else number(value)
-
-
-def worded(outcome: str, mean: float, low: float, high: float, happened: float = 1) -> str:
-    """A mean with its interval. That of an event's step says how often there was none."""
-    if happened == 0:
-        return f"not within {number(mean)} steps"
-    text = amount(outcome, mean)
-    if low < high:
-        text += (
-            f" ({spanned(100 * max(low, 0), 100 * min(high, 1))} %)"
-            if is_share(outcome)
-            else f" ({spanned(low, high)})"
-        )
-    return f"at least {text}, seen in {percent(happened)} of runs" if happened < 1 else text
-
-
-def spanned(low: float, high: float) -> str:
-    """The ends of an interval, with more digits where three would not tell them apart."""
-    if number(low) == number(high):
-        return f"{low:,.6g} to {high:,.6g}"
-    return f"{number(low)} to {number(high)}"
 
 
 def band_of(table: RunTable, outcome: str) -> Band:
@@ -135,6 +95,7 @@ class Findings(ABC):
 
     def _cautions(self) -> Iterator[str]:
         table = self._table
+        yield from table.notes
         if failed := table.statuses[FAILED]:
             yield (
                 f"{failed:,} of {table.size:,} runs failed, and are left out of the means. "
@@ -212,7 +173,7 @@ class Findings(ABC):
         return Table(
             [*table.keys, *map(titled, self._outcomes)],
             [
-                [*_texts(table.labels(i)), *cells]
+                [*_texts(table.labels(i)), *(cell.replace(" (", "\n(") for cell in cells)]
                 for i, *cells in zip(places, *columns, strict=True)
             ],
             caption,
@@ -225,12 +186,6 @@ class Findings(ABC):
         )
 
     def _glossary(self) -> Section:
-        def meaning(outcome: str) -> str:
-            patterns = (name for name in MEANINGS if not name.islower())
-            stems = {name.rpartition("_")[0] + "_": name for name in patterns}
-            general = next((stems[stem] for stem in stems if outcome.startswith(stem)), outcome)
-            return MEANINGS.get(outcome) or MEANINGS[general]
-
         rows = [[name, meaning(name)] for name in self._outcomes]
         return Section("What the outcomes mean", [Table(["outcome", "meaning"], rows)])
 
@@ -241,7 +196,7 @@ class Findings(ABC):
             shlex.join(["cotesia", *self._command(), *shared, "--out", "again"]),
             "In this report's folder, which holds a copy of every scenario and input file:",
         )
-        yield f"To repeat a row of {RUNS}, give `cotesia run` its values with --set, and its seed."
+        yield f"To repeat a row of {RUNS}, give cotesia run its values with --set, and its seed."
         for name, text in experiment.texts.items():
             yield Listing(text, name, folded=True)
         if digests := experiment.inputs.digests:

@@ -44,10 +44,10 @@ def pulses_key(control: str) -> str:
 def census_from(totals: Totals, plan: Plan) -> Census:
     scenario, patches = plan.scenario, plan.landscape.size
     nothing = np.zeros_like(totals[Total.DENSEST])
-    crop = totals.get(Total.CROP, nothing + patches)
+    crop = _divisor(totals[Total.CROP]) if Total.CROP in totals else patches
 
     def on_crop(key: str) -> Floats:
-        return _ratio(totals.get(key, nothing), crop)
+        return totals.get(key, nothing) / crop
 
     shares = (*scenario.species, Total.TREATED.value, *map(treated_column, scenario.controls))
     census = {key: totals.get(key, nothing) / patches for key in shares}
@@ -58,7 +58,7 @@ def census_from(totals: Totals, plan: Plan) -> Census:
     for name, host in scenario.hosts.items():
         if host.resistance:
             census[resistance_column(name)] = np.minimum(
-                _ratio(totals[resistance_column(name)], totals[name]), 1
+                totals[resistance_column(name)] / _divisor(totals[name]), 1
             )
     if scenario.economics:
         census[Total.PEST_ON_CROP.value] = on_crop(Total.PEST_ON_CROP)
@@ -74,6 +74,6 @@ def census_from(totals: Totals, plan: Plan) -> Census:
     return census
 
 
-def _ratio(part: Floats, whole: Floats) -> Floats:
+def _divisor(whole: Floats) -> Floats:
     """NaN where there is no whole to take a part of."""
-    return part / np.where(whole > 0, whole, np.nan)
+    return np.where(whole > 0, whole, np.nan)

@@ -32,6 +32,7 @@ MEANINGS = {
     "released": "Parasitoids and sterile insects released, per unit area of crop.",
     "cost": "Money spent on controls, per unit area of crop.",
     "loss": "Value lost to the pest, per unit area of crop.",
+    "cost_and_loss": "Cost plus loss, per unit area of crop.",
     "net_return": "Crop value less loss and cost, per unit area of crop.",
     "years": "With weather: the time that the outcomes cover.",
     "generations_per_year": "With weather: the steps taken in a year.",
@@ -67,7 +68,7 @@ def outcome_names(scenario: Settings) -> dict[str, bool]:
             ("above_injury", "injured", "first_injury"), scenario.injury_level is not None
         ),
         **dict.fromkeys(("treatments", "released", "cost"), True),
-        **dict.fromkeys(("loss", "net_return"), scenario.economics is not None),
+        **dict.fromkeys(("loss", "cost_and_loss", "net_return"), scenario.economics is not None),
         **dict.fromkeys(_YEARLY if scenario.weather else (), True),
         **{f"treatments_{name}": True for name in scenario.controls},
         **{
@@ -128,6 +129,7 @@ def _management(after: Census, scenario: Settings) -> Outcomes:
     }
     if scenario.economics:
         found["loss"] = _total(after[Total.LOSS])
+        found["cost_and_loss"] = found["cost"] + found["loss"]
         found["net_return"] = _total(after[Total.CROP_VALUE]) - found["loss"] - found["cost"]
     return found
 

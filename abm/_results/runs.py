@@ -44,6 +44,7 @@ def run(
     *,
     maps: MapStore | None = None,
     through_mesa: bool = False,
+    first_call: int = 1,
     on_progress: Callable[[int], object] = lambda step: None,
 ) -> Run:
     """Step a new model to its end.
@@ -51,11 +52,12 @@ def run(
     Args:
         maps: Where to put the maps, if they are wanted.
         through_mesa: Whether to call `model.step()` each time, as users' own code there needs.
+        first_call: How many steps to ask the engine for before their pace is measured.
         on_progress: Told the steps taken so far. It may raise KeyboardInterrupt to end the run.
     """
     scenario = model.settings
     every = (scenario.output.maps_every if maps else None) or max(scenario.steps, 1)
-    pieces, count = [model._opening_census()], 1
+    pieces, count = [model._opening_census()], first_call
     stopped_by: SimulationError | KeyboardInterrupt | None = None
 
     mapped = None

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from abm._arrays import Floats
 from abm._results.outcomes import is_yes_or_no
 from experiments._estimates import differences
-from experiments._findings import is_share, spanned
+from experiments._phrases import is_share, spanned
 from experiments._wording import number
 
 WITHIN_NOISE, UNKNOWN = "within noise", "unknown"

@@ -12,7 +12,8 @@ from matplotlib.figure import Figure
 from abm._results.outcomes import whether
 from abm._scenario.scenario import Scenario
 from experiments._compare.pairs import UNKNOWN, WITHIN_NOISE, Difference, difference
-from experiments._findings import Findings, band_of, is_gain, is_share, outcome_options, titled
+from experiments._findings import Findings, band_of, outcome_options
+from experiments._phrases import is_gain, is_share, titled
 from experiments._runs.folder import DIFFERENCES, FIGURE
 from experiments._runs.table import RunTable
 from experiments._spreadsheet import write_csv

@@ -7,11 +7,11 @@ from typing import Any
 from abm._errors import InputError
 from abm._scenario.scenario import Scenario
 from experiments._designs import Axes, Span, Vary, axes_of, described, middle_of, with_whole_spans
-from experiments._findings import is_gain, is_share
 from experiments._optimize.checks import check, fresh_replicates
 from experiments._optimize.result import Optimum
 from experiments._optimize.search import search
 from experiments._optimize.trials import Goal, Trials
+from experiments._phrases import is_gain, is_share
 from experiments._runs.experiment import SCENARIO, Experiment, Progress, Venue, prepared
 from experiments._runs.job import Point
 from experiments._runs.survey import require_size, survey
@@ -98,7 +98,10 @@ def _goal(cost: str, injury: str, max_injury: float | None) -> Goal:
     if cost == injury:
         raise InputError(f"cost and injury are both {cost}. Name two outcomes to trade off.")
     for outcome in filter(is_gain, (cost, injury)):
-        raise InputError(f"More {outcome} is better, but cost and injury are both kept low.")
+        raise InputError(
+            f"More {outcome} is better, but cost and injury are both kept low. For the highest net "
+            "return, use --cost cost_and_loss."
+        )
     if max_injury is None and not is_share(injury):
         raise InputError(f"Give --max-injury, the most that the mean of {injury} may be.")
     limit = MAX_INJURY if max_injury is None else float(max_injury)

@@ -11,9 +11,10 @@ from matplotlib.figure import Figure
 from abm._files.atomic import write_text
 from abm._scenario.scenario import Scenario
 from experiments._compare.pairs import Difference, difference
-from experiments._findings import Findings, amount, is_share, titled, vary_options
+from experiments._findings import Findings, vary_options
 from experiments._optimize.checks import Checks
 from experiments._optimize.trials import Trial, Trials
+from experiments._phrases import amount, is_share, titled
 from experiments._runs.experiment import SCENARIO
 from experiments._runs.folder import BEST, CHECKS, FIGURE, FRONT
 from experiments._runs.table import RunTable
@@ -29,8 +30,8 @@ class Optimum(Findings):
     _kind = "Optimization"
 
     def __init__(self, table: RunTable, trials: Trials, checks: Checks | None, budget: int) -> None:
-        money = ["net_return"] * table.experiment.survey.outcomes["net_return"]
-        super().__init__(table, [trials.goal.cost, trials.goal.injury, *money])
+        self._money = ["net_return"] * table.experiment.survey.outcomes["net_return"]
+        super().__init__(table, [trials.goal.cost, trials.goal.injury, *self._money])
         self._trials = trials
         self._checks = checks
         self._budget = budget
@@ -69,14 +70,11 @@ class Optimum(Findings):
         if not self._pick:
             return f"No strategy kept {limit} when checked on fresh seeds. Raise --replicates."
         (was, cost), (before, injury) = (self._checked(name) for name in (goal.cost, goal.injury))
-        gap = self._change(goal.cost)
-        size = gap.worded(goal.cost, signed=False)
-        saving = {"lower": f"a saving of {size}", "higher": f"a rise of {size}", "same": "the same"}
         return (
             f"The cheapest strategy found that keeps {limit} has {self._where(self._pick.number)}. "
             f"On {self._checks.table.replicates:,} fresh seeds its {titled(goal.injury)} is "
-            f"{injury} and its {titled(goal.cost)} {cost}. The scenario as given has {before} and "
-            f"{was}: {saving.get(gap.verdict, f'the difference in {goal.cost} is {gap.verdict}')}."
+            f"{injury} and its {titled(goal.cost)} {cost}, against {before} and {was} for the "
+            f"scenario as given. So {' and '.join(map(self._shift, (goal.cost, *self._money)))}."
         )
 
     def plot(self) -> Figure:
@@ -104,6 +102,13 @@ class Optimum(Findings):
         assert self._checks
         given, checked = self._checks.table.values(outcome)[-2:]
         return difference(outcome, checked, given)
+
+    def _shift(self, outcome: str) -> str:
+        gap = self._change(outcome)
+        verb = {"lower": "falls", "higher": "rises"}.get(gap.verdict)
+        if verb is None:
+            return f"the change in {outcome} is {'none' if gap.verdict == 'same' else gap.verdict}"
+        return f"{outcome} {verb} by {gap.worded(outcome, signed=False)}"
 
     def _cautions(self) -> Iterator[str]:
         yield from super()._cautions()

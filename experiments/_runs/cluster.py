@@ -2,7 +2,6 @@
 
 import logging
 import secrets
-import tempfile
 import threading
 import time
 from collections.abc import Iterator
@@ -13,7 +12,7 @@ from typing import Any
 
 from abm._errors import InputError, SimulationError
 from experiments._runs.backlog import Backlog
-from experiments._runs.folder import numerical_versions
+from experiments._runs.folder import loan, numerical_versions
 from experiments._runs.job import Job, Row, Task, failure
 
 _SECONDS_TO_CONNECT = 10
@@ -136,7 +135,7 @@ class _Cargo:
         self, documents: Any, seed: int, contents: dict[str, bytes], versions: dict[str, str]
     ) -> None:
         self._parts = documents, seed, contents, versions
-        self._folder: tempfile.TemporaryDirectory[str] | None = None
+        self._folder: Path | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _Cargo, self._parts
@@ -150,12 +149,12 @@ class _Cargo:
             )
         with _unpacking:
             if self._folder is None:
-                folder = tempfile.TemporaryDirectory(prefix="cotesia-")
+                folder = loan(self)
                 for name, content in contents.items():
-                    Path(folder.name, name).parent.mkdir(parents=True, exist_ok=True)
-                    Path(folder.name, name).write_bytes(content)
+                    (folder / name).parent.mkdir(parents=True, exist_ok=True)
+                    (folder / name).write_bytes(content)
                 self._folder = folder
-        return Job(documents, Path(self._folder.name), seed)
+        return Job(documents, self._folder, seed)
 
 
 def _received(cargo: _Cargo) -> _Cargo:

@@ -2,7 +2,6 @@
 
 import hashlib
 import logging
-import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
@@ -19,7 +18,7 @@ from abm._scenario.scenario import Scenario
 from abm._schema.settings import FORMAT
 from experiments._runs.backlog import Backlog
 from experiments._runs.cluster import Cluster, connect
-from experiments._runs.folder import JOURNALS, claim, locked
+from experiments._runs.folder import JOURNALS, claim, loan, locked
 from experiments._runs.inputs import Inputs
 from experiments._runs.job import Job, Point, Row, Task
 from experiments._runs.journal import Journal
@@ -93,9 +92,7 @@ class Experiment:
         self._venue = venue
         self._documents = {name: self.document(each) for name, each in scenarios.items()}
         self._done = self._expected = 0
-        if venue.out is None:
-            self._loan = tempfile.TemporaryDirectory(prefix="cotesia-")
-        self.folder = Path(self._loan.name if venue.out is None else venue.out).absolute()
+        self.folder = loan(self) if venue.out is None else Path(venue.out).absolute()
 
     @contextmanager
     def opened(self, runs: int) -> Iterator[None]:

@@ -3,6 +3,8 @@
 import json
 import os
 import shutil
+import tempfile
+import weakref
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -27,6 +29,13 @@ _MEND = "Choose another folder, or add --overwrite to start again."
 def numerical_versions() -> dict[str, str]:
     """The versions of the software that a run's numbers depend on."""
     return {name: versions()[name] for name in ("cotesia", "numba", "numpy", "scipy")}
+
+
+def loan(owner: object) -> Path:
+    """A temporary folder, which lasts as long as `owner`."""
+    folder = tempfile.mkdtemp(prefix="cotesia-")
+    weakref.finalize(owner, shutil.rmtree, folder, ignore_errors=True)
+    return Path(folder)
 
 
 @contextmanager

@@ -1,7 +1,6 @@
 """An experiment's own copies of its input files, so that none can change under its runs."""
 
 import shutil
-import tempfile
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -12,6 +11,7 @@ from abm._files.networks.graphs import save_in
 from abm._files.networks.network import Network
 from abm._results.summary import _digest
 from abm._scenario.documents import to_plain
+from experiments._runs.folder import loan
 
 INPUTS = "inputs"
 
@@ -23,9 +23,8 @@ class Inputs:
     """Gives each file a path within the experiment's folder."""
 
     def __init__(self, sources: Iterable[Path | Network]) -> None:
-        self._scratch = tempfile.TemporaryDirectory(prefix="cotesia-")
         self._files = {
-            each: save_in(Path(self._scratch.name), each) if isinstance(each, Network) else each
+            each: save_in(loan(self), each) if isinstance(each, Network) else each
             for each in sources
         }
         self._names: dict[Path, str] = {}
@@ -51,7 +50,6 @@ class Inputs:
                 shutil.copyfile(file, scratch)
             if _digest(copy) != self.digests[name]:
                 raise InputError(f"{file} changed while it was read. Run the command again.")
-        self._scratch.cleanup()
 
     def relocated(self, value: object, origin: Path | None = None) -> Any:
         """`value` with each input turned into the path of its copy.

@@ -1,5 +1,6 @@
 """What a worker is asked to do, and what it answers."""
 
+import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,6 +14,7 @@ from abm._scenario.scenario import Scenario
 
 FAILED = "failed"
 
+_QUICK_SECONDS = 0.05
 _SEEDS = 9 * 10**10  # few enough digits for a spreadsheet to show them all
 
 
@@ -40,6 +42,7 @@ class Row(NamedTuple):
     reason: str
     last_step: int | None
     outcomes: Outcomes
+    notes: Sequence[str] = ()
 
 
 def failure(task: Task, reason: str) -> Row:
@@ -62,6 +65,7 @@ class Job:
     folder: Path
     seed: int
     _latest: tuple[Point, Scenario] | None = None
+    _is_quick: bool = False
 
     def do(self, task: Task) -> Row:
         from abm._model import IPMModel  # a parent that only hands out runs never loads Mesa
@@ -70,7 +74,10 @@ class Job:
         try:
             scenario, seed = self._scenario(task.point), seed_of(self.seed, task.replicate)
             model = IPMModel(scenario, rng=seed, threads=1)
-            done = run(model)
+            began = time.monotonic()
+            # Measuring the pace anew would take a tenth of a small run's time.
+            done = run(model, first_call=max(scenario.steps, 1) if self._is_quick else 1)
+            self._is_quick = time.monotonic() - began < _QUICK_SECONDS
             model._engine.close()
             if done.stopped_by:
                 raise done.stopped_by
@@ -78,12 +85,15 @@ class Job:
             return failure(task, " ".join(str(error).split()))
         except Exception as error:  # one run's fault must not cost the others
             return failure(task, f"{type(error).__name__}: {error}")
-        return Row(task.place, task.replicate, done.status, "", done.steps, done.outcomes)
+        return Row(
+            task.place, task.replicate, done.status, "", done.steps, done.outcomes, done.notes
+        )
 
     def _scenario(self, point: Point) -> Scenario:
         if self._latest is None or self._latest[0] is not point:
             document = to_plain(self.documents[point.scenario])
             for key, value in point.changes.items():
                 assign(document, key, value)
+            self._is_quick = False  # its map may be far larger
             self._latest = point, Scenario.from_dict(document, folder=self.folder)
         return self._latest[1]

@@ -18,6 +18,7 @@ from experiments._runs.folder import RUNS
 from experiments._runs.job import FAILED, Row, seed_of
 from experiments._spreadsheet import write_csv
 
+_MOST_NOTES = 10
 _ROWS_AT_A_TIME = 5_000
 
 
@@ -53,6 +54,8 @@ class RunTable:
         self.labels = labels
         self.statuses: Counter[str] = Counter()
         self.first_reason = ""
+        self.notes: dict[str, None] = {}
+        """What the engines averaged or ignored."""
         self._read: dict[str, Floats] = {}
         self._path = experiment.folder / name
         self._outcomes = list(experiment.survey.outcomes)
@@ -111,6 +114,8 @@ class RunTable:
             if row.place != place:
                 place, labels = row.place, list(self.labels(row.place))
             self.statuses[row.status] += 1
+            if len(self.notes) < _MOST_NOTES:
+                self.notes |= dict.fromkeys(row.notes)
             if row.status == FAILED and not self.first_reason:
                 self.first_reason = row.reason
             yield [

@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 
 from abm._errors import InputError
 from experiments._designs import Sample
-from experiments._findings import Findings, outcome_options, titled, vary_options, worded
+from experiments._findings import Findings, outcome_options, vary_options
+from experiments._phrases import titled, worded
 from experiments._runs.experiment import SCENARIO
 from experiments._runs.folder import FIGURE, INDICES
 from experiments._runs.table import RunTable
@@ -110,8 +111,9 @@ class Sensitivity(Findings):
         ranges = [[key, str(axis).replace(":", " to ")] for key, axis in self._design.axes.items()]
         count = self._table.experiment.replicates
         basis = (
-            f"{self._table.points:,} combinations were run, each with the same {count:,} "
-            f"replicate{'s' * (count > 1)}. The 95 % bootstrap intervals cover the sampling of "
+            f"{self._table.points:,} combinations were run, all under the same luck, with "
+            f"{count:,} replicate{'s' * (count > 1)}. The 95 % bootstrap intervals cover the "
+            "sampling of "
             "combinations, not the luck of those replicates. The indices hold for these ranges "
             "only."
         )

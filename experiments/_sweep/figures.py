@@ -13,7 +13,8 @@ from abm._arrays import Floats
 from abm._results.outcomes import is_yes_or_no, whether
 from experiments._designs import Grid
 from experiments._estimates import chances, means
-from experiments._findings import band_of, is_share, titled
+from experiments._findings import band_of
+from experiments._phrases import is_share, titled
 from experiments._runs.table import RunTable
 from viz._estimates import (
     Band,

@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 
 from abm._errors import InputError, suggestion
 from experiments._designs import Design, Grid
-from experiments._findings import Findings, outcome_options, titled, vary_options
+from experiments._findings import Findings, outcome_options, vary_options
+from experiments._phrases import titled
 from experiments._runs.experiment import SCENARIO
 from experiments._runs.folder import FIGURE, SUMMARY
 from experiments._runs.table import RunTable

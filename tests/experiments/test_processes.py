@@ -13,6 +13,7 @@ from subprocess import DEVNULL
 import psutil
 import pytest
 
+from abm import SimulationError
 from experiments import sweep
 from experiments._runs import cluster, experiment
 from tests.cli import cotesia, cotesia_process, python_process
@@ -154,7 +155,7 @@ def test_dask_needs_no_shared_disk_and_outlives_a_worker(tmp_path, reference):
             )
             return stack.enter_context(ending(process))
 
-        dask("scheduler", "--port", 0)
+        scheduler = dask("scheduler", "--port", 0)
         workers = [dask("worker", "--no-nanny", "--nthreads", 2) for _ in range(2)]
         wait_until(lambda: contact.exists() and contact.read_text().endswith("}"))
         address = json.loads(contact.read_text())["address"]
@@ -173,6 +174,16 @@ def test_dask_needs_no_shared_disk_and_outlives_a_worker(tmp_path, reference):
         assert (home / "out/runs.csv").read_bytes() == reference
         assert sweep(geometric(), {KEY: [0]}, scheduler=client).runs["final_pest"][0] == 16
         assert client.status == "running"
+
+        client.close()
+        with pytest.raises(SimulationError, match="The cluster was lost"):
+            sweep(
+                geometric(),
+                {KEY: [0]},
+                replicates=1000,
+                scheduler=address,
+                progress=lambda done, total: done == 1 and scheduler.kill(),
+            )
 
 
 def test_a_scheduler_that_is_not_there_is_bad_input(tmp_path, monkeypatch):

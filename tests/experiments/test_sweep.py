@@ -30,6 +30,7 @@ def test_a_grid_has_every_combination_in_order_with_its_closed_form():
     first = runs.iloc[0]  # 2, 4, 8, 16
     expected = {"mean_pest": 7.5, "peak_pest": 16, "above_injury": 0.25, "first_injury": 4}
     expected |= {"injured": 1, "treatments": 4, "cost": 40, "loss": 3, "net_return": 357}
+    expected |= {"cost_and_loss": 43}
     assert {name: first[name] for name in expected} == pytest.approx(expected)
 
 
@@ -81,7 +82,12 @@ def test_a_run_that_fails_is_a_row_with_its_reason():
     found = sweep(scenario, {SURVIVAL: [0.5, 0.99999]})
     assert list(found.runs["status"]) == ["completed", "failed"]
     assert "spray" in found.runs["reason"][1]
-    assert "1 of 2 runs failed" in found.cautions[0]
+    assert "1 of 2 runs failed" in found.cautions[-1]
+
+
+def test_what_an_engine_ignored_is_a_caution():
+    scenario = geometric({"engine": "meanfield", "space.shape": [2, 2], **RANDOM_START})
+    assert "hosts.pest.initial" in " ".join(sweep(scenario, {FACTOR: [1]}).cautions)
 
 
 def test_figures_show_the_means_in_the_right_places():

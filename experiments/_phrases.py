@@ -1,0 +1,62 @@
+"""Outcomes and their estimates, in words."""
+
+import math
+
+from abm._results.outcomes import MEANINGS, is_yes_or_no
+from experiments._wording import number, percent
+
+_CHANCES = {
+    "injured": "chance of injury",
+    "died_out_": "chance of {} dying out",
+    "resistant_": "chance of resistance in {}",
+}
+
+
+def is_share(outcome: str) -> bool:
+    return outcome == "above_injury" or is_yes_or_no(outcome)
+
+
+def is_gain(outcome: str) -> bool:
+    """Whether more of it is better."""
+    return outcome.startswith(("net_return", "first_injury", "resistance_step_", "died_out_"))
+
+
+def titled(outcome: str) -> str:
+    """The name of an outcome's mean over replicates."""
+    for start, title in _CHANCES.items():
+        if outcome.startswith(start):
+            return title.format(outcome.removeprefix(start))
+    return outcome
+
+
+def meaning(outcome: str) -> str:
+    """An outcome's definition. One that is named after a species or a control has its kind's."""
+    if outcome in MEANINGS:
+        return MEANINGS[outcome]
+    kinds = (name for name in MEANINGS if not name.islower())
+    return next(MEANINGS[kind] for kind in kinds if outcome.startswith(kind.rpartition("_")[0]))
+
+
+def amount(outcome: str, value: float) -> str:
+    return percent(value) if is_share(outcome) and not math.isnan(value) else number(value)
+
+
+def worded(outcome: str, mean: float, low: float, high: float, happened: float = 1) -> str:
+    """A mean with its interval. That of an event's step says how often there was none."""
+    if happened == 0:
+        return f"not within {number(mean)} steps"
+    text = amount(outcome, mean)
+    if low < high:
+        text += (
+            f" ({spanned(100 * max(low, 0), 100 * min(high, 1))} %)"
+            if is_share(outcome)
+            else f" ({spanned(low, high)})"
+        )
+    return f"at least {text}, seen in {percent(happened)} of runs" if happened < 1 else text
+
+
+def spanned(low: float, high: float) -> str:
+    """The ends of an interval, with more digits where three would not tell them apart."""
+    if number(low) == number(high):
+        return f"{low:,.6g} to {high:,.6g}"
+    return f"{number(low)} to {number(high)}"
