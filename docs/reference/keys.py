@@ -1,9 +1,8 @@
-"""Writes the pages of the manual that are made from the code. Run `make reference`."""
+"""The page of scenario keys, from their declarations."""
 
 import inspect
 import json
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Literal, get_args, get_origin
 
 from abm._limits import UNBOUNDED
@@ -94,10 +93,3 @@ def _default(field: Declared) -> str:
         if isinstance(field.default, int | str) and field.default != ""
         else ""
     )
-
-
-PAGES = {"scenario-keys.md": scenario_keys}
-
-if __name__ == "__main__":
-    for name, make in PAGES.items():
-        Path(__file__).with_name(name).write_text(make(), encoding="utf-8", newline="\n")
