@@ -1,10 +1,9 @@
 """What a worker is asked to do, and what it answers."""
 
-import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from abm._errors import InputError, SimulationError
 from abm._parameters.streams import Streams
@@ -12,9 +11,11 @@ from abm._results.outcomes import Outcomes
 from abm._scenario.documents import Document, assign, to_plain
 from abm._scenario.scenario import Scenario
 
+if TYPE_CHECKING:
+    from abm._results.replicates import Replicates
+
 FAILED = "failed"
 
-_QUICK_SECONDS = 0.05
 _SEEDS = 9 * 10**10  # few enough digits for a spreadsheet to show them all
 
 
@@ -64,23 +65,11 @@ class Job:
     documents: Sequence[Document]
     folder: Path
     seed: int
-    _latest: tuple[Point, Scenario] | None = None
-    _is_quick: bool = False
+    _latest: "tuple[str, Replicates] | None" = None
 
     def do(self, task: Task) -> Row:
-        from abm._model import IPMModel  # a parent that only hands out runs never loads Mesa
-        from abm._results.runs import run
-
         try:
-            scenario, seed = self._scenario(task.point), seed_of(self.seed, task.replicate)
-            model = IPMModel(scenario, rng=seed, threads=1)
-            began = time.monotonic()
-            # Measuring the pace anew would take a tenth of a small run's time.
-            done = run(model, first_call=max(scenario.steps, 1) if self._is_quick else 1)
-            self._is_quick = time.monotonic() - began < _QUICK_SECONDS
-            model._engine.close()
-            if done.stopped_by:
-                raise done.stopped_by
+            done = self._replicates(task.point).run(seed_of(self.seed, task.replicate))
         except (InputError, SimulationError) as error:
             return failure(task, " ".join(str(error).split()))
         except Exception as error:  # one run's fault must not cost the others
@@ -89,11 +78,13 @@ class Job:
             task.place, task.replicate, done.status, "", done.steps, done.outcomes, done.notes
         )
 
-    def _scenario(self, point: Point) -> Scenario:
-        if self._latest is None or self._latest[0] is not point:
+    def _replicates(self, point: Point) -> "Replicates":
+        from abm._results.replicates import Replicates  # a parent of workers never loads Mesa
+
+        name = repr(point)  # equal dictionaries can hold controls in another order
+        if self._latest is None or self._latest[0] != name:
             document = to_plain(self.documents[point.scenario])
             for key, value in point.changes.items():
                 assign(document, key, value)
-            self._is_quick = False  # its map may be far larger
-            self._latest = point, Scenario.from_dict(document, folder=self.folder)
+            self._latest = name, Replicates(Scenario.from_dict(document, folder=self.folder))
         return self._latest[1]

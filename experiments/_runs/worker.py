@@ -24,7 +24,7 @@ def main() -> None:
         except OSError:
             os._exit(0)
 
-    import abm._model  # noqa: F401  (a broken install must show here, not as failed runs)
+    import abm._results.replicates  # noqa: F401  (a broken install must show here, not as failed runs)
 
     gc.freeze()  # or the collector would walk all those modules again and again
     orders: SimpleQueue[Any] = SimpleQueue()
