@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from abm._engines.agents.habitat import Habitat
     from abm._engines.agents.insects import Insect
 
-# Mesa before 3.4 numbers agents in a table that keeps every model alive, and that copies miss.
+# Mesa before 3.5 numbers agents in a table that keeps every model alive, and that copies miss.
 _MESA_IDS = getattr(mesa.Agent, "_ids", None)
 
 Hook = Callable[["IPMModel"], object]

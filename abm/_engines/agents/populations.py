@@ -23,7 +23,7 @@ class TooManyAgentsError(SimulationError):
         number = f"{count:,.0f}" if count < 1e9 else "over a billion"
         super().__init__(
             f"there would be {number} insects, and the agents engine holds at most "
-            f'{most:,}. Use engine = "counts", which has no such cap, or lower '
+            f'{most:,}. Use engine = "counts", which holds far more, or lower '
             "space.patch_area."
         )
 

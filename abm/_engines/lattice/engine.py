@@ -126,7 +126,10 @@ class LatticeEngine(Engine):
         shop = Workshop(fates, stocks, treated, self._threads, self.growers)
         calls = dict(pauses)
         build_step(shop, {stage: partial(_pause, calls, stage) for stage in pauses})
-        return _Built(Machine(program, self._threads), stocks, calls)
+        # Drawing whole insects, or integrating over time, repays a thread with far fewer cells.
+        light = self.fates is ExpectedFates and self.plan.scenario.time == "generations"
+        machine = Machine(program, self._threads, cells_per_thread=32_768 if light else 2048)
+        return _Built(machine, stocks, calls)
 
 
 def _pause(calls: Pauses, stage: Stage, step: int) -> None:
