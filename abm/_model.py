@@ -5,7 +5,6 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Literal
 
-import mesa
 import numpy as np
 from mesa.agent import AgentSet
 
@@ -18,6 +17,7 @@ from abm._engines.totals import Census, Total, census_from
 from abm._errors import InputError, SimulationError, suggestion
 from abm._growers.grower import Grower
 from abm._limits import UNBOUNDED
+from abm._mesa import MesaModel
 from abm._parameters.streams import Streams, fresh_seed
 from abm._plan import Plan
 from abm._scenario.restarts import needing_restart
@@ -28,13 +28,10 @@ if TYPE_CHECKING:
     from abm._engines.agents.habitat import Habitat
     from abm._engines.agents.insects import Insect
 
-# Mesa before 3.5 numbers agents in a table that keeps every model alive, and that copies miss.
-_MESA_IDS = getattr(mesa.Agent, "_ids", None)
-
 Hook = Callable[["IPMModel"], object]
 
 
-class IPMModel(mesa.Model):  # type: ignore[misc]
+class IPMModel(MesaModel):
     """One replicate of a scenario, as a Mesa model.
 
     Args:
@@ -77,7 +74,6 @@ class IPMModel(mesa.Model):  # type: ignore[misc]
         self.generation = 0
         self._hooks: dict[Stage, list[Hook]] = {}
         self._within_step = False
-        self._agents_made = 0
         self._insect_classes = dict(insects or {})
         self._grower_class = grower
         self._engine = engine_for(scenario)(Plan(scenario, self._streams), self)
@@ -158,21 +154,6 @@ class IPMModel(mesa.Model):  # type: ignore[misc]
         self._engine.replan(Plan(scenario, self._streams))
         self.settings = scenario
         self._keep(self._latest)
-
-    def register_agent(self, agent: mesa.Agent) -> None:
-        if _MESA_IDS is not None:
-            _MESA_IDS.pop(self, None)
-            agent.unique_id = self._agents_made = self._agents_made + 1
-        super().register_agent(agent)
-
-    def _do_step(self) -> None:
-        # Mesa 3.5 books the next step only if this one succeeds. After any error, `step()` would
-        # do nothing, and `run_model()` never return.
-        try:
-            super()._do_step()
-        except BaseException:
-            self._default_schedule._schedule_next(self.time + 1)
-            raise
 
     def _advance(self, count: int) -> Census:
         """Take up to `count` steps in one call to the engine."""
