@@ -1,6 +1,7 @@
 """Where maps go as they are made."""
 
 from abc import ABC, abstractmethod
+from array import array
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -51,14 +52,18 @@ class MapStore(ABC):
 
 
 class MapsInMemory(MapStore):
-    """For maps that are few or small."""
+    """For few or small maps. They lie end to end, as an array for each would dwarf them."""
 
     def __init__(self, scenario: Settings, landscape: Landscape) -> None:
         super().__init__(scenario, landscape)
-        self._maps: dict[tuple[int, int], dict[str, Floats]] = {}
+        self._replicates, self._steps = array("q"), array("q")
+        self._cells = {name: bytearray() for name in scenario.species}
 
     def add(self, replicate: int, step: int, density: Callable[[str], Floats]) -> None:
-        self._maps[replicate, step] = {name: density(name).copy() for name in self.scenario.species}
+        for name, cells in self._cells.items():
+            cells += density(name).tobytes()
+        self._replicates.append(replicate)
+        self._steps.append(step)
 
     def close(self) -> None:
         """There is nothing to finish."""
@@ -66,14 +71,14 @@ class MapsInMemory(MapStore):
     def dataset(self) -> "xarray.Dataset":
         import xarray
 
-        replicates, steps = (sorted(set(axis)) for axis in zip(*self._maps, strict=True))
-        slots = {step: slot for slot, step in enumerate(steps)}
+        replicates, rows = np.unique(self._replicates, return_inverse=True)
+        steps, slots = np.unique(self._steps, return_inverse=True)
         dimensions = ("replicate", "step", *dimensions_of(self.landscape))
         variables = {}
         for name in self.scenario.species:
             values = np.full((len(replicates), len(steps), *self.landscape.shape), np.nan)
-            for (replicate, step), maps in self._maps.items():
-                np.copyto(values[replicate, slots[step]], maps[name], where=self.landscape.patches)
+            values[rows, slots] = self._maps(name)
+            np.copyto(values, np.nan, where=~self.landscape.patches)
             variables[name] = (dimensions, values, self.attributes_of(name))
         places = {
             name: (item.dimensions, item.values.copy(), item.attributes)
@@ -87,6 +92,11 @@ class MapsInMemory(MapStore):
         from abm._results.netcdf import MapsOnDisk
 
         file = MapsOnDisk(self.scenario, self.landscape, path)
-        for (replicate, step), maps in self._maps.items():
-            file.add(replicate, step, maps.__getitem__)
+        for i, (replicate, step) in enumerate(zip(self._replicates, self._steps, strict=True)):
+            file.add(
+                replicate, step, {name: self._maps(name)[i] for name in self._cells}.__getitem__
+            )
         file.close()
+
+    def _maps(self, species: str) -> Floats:
+        return np.frombuffer(self._cells[species]).reshape(-1, *self.landscape.shape)

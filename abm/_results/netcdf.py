@@ -3,10 +3,12 @@
 import errno
 import math
 import shutil
+import sys
 import tempfile
+import threading
 import weakref
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -24,13 +26,26 @@ if TYPE_CHECKING:
     import xarray
 
 _CELLS_A_CHUNK = 1 << 18
+_LOCK = threading.RLock()
+
+
+@contextmanager
+def _alone() -> Iterator[None]:
+    """The NetCDF library is not thread-safe, even on different files. Do not nest this.
+
+    xarray reads under a lock of its own, which matters only once xarray is imported.
+    """
+    theirs = getattr(sys.modules.get("xarray.backends.locks"), "HDF5_LOCK", nullcontext())
+    with _LOCK, theirs:
+        yield
 
 
 def open_maps(path: Path) -> "xarray.Dataset":
     """The maps of a file, each read only when it is used."""
     import xarray
 
-    return xarray.open_dataset(path, engine="netcdf4", cache=False, decode_timedelta=False)
+    with _LOCK:
+        return xarray.open_dataset(path, engine="netcdf4", cache=False, decode_timedelta=False)
 
 
 class MapsOnDisk(MapStore):
@@ -109,13 +124,16 @@ class MapsOnDisk(MapStore):
 
     def _sort_steps(self) -> None:
         """Write the file anew: a replicate that ended early put its last step out of order."""
-        with atomic_path(self.path) as scratch, netCDF4.Dataset(self.path) as old:
-            old.set_auto_mask(False)
+        with atomic_path(self.path) as scratch, open_maps(self.path) as old:
             new = MapsOnDisk(self.scenario, self.landscape, scratch)
             for step, slot in sorted(self._slots.items()):
-                new._slot(step)
-                for replicate in range(len(old.dimensions["replicate"])):
-                    maps = {name: old[name][replicate, slot] for name in self.scenario.species}
+                with new._writing():
+                    new._slot(step)
+                for replicate in range(old.sizes["replicate"]):
+                    maps = {
+                        name: old[name][replicate, slot].to_numpy()
+                        for name in self.scenario.species
+                    }
                     if not all(np.isnan(values).all() for values in maps.values()):
                         new.add(replicate, step, maps.__getitem__)
             new.close()
@@ -123,7 +141,8 @@ class MapsOnDisk(MapStore):
     @contextmanager
     def _writing(self) -> Iterator[None]:
         try:
-            yield
+            with _alone():
+                yield
         except RuntimeError as error:  # how the library reports a failed write
             raise OSError(errno.EIO, f"{error}. Is the disk full?", str(self.path)) from error
 
@@ -140,8 +159,9 @@ class MapsOnLoan(MapsOnDisk):
         import xarray
 
         # Each map holds on to the file, and the file to this store.
-        file = netCDF4.Dataset(self.path)
+        with _alone():
+            file = netCDF4.Dataset(self.path)
         weakref.finalize(file, lambda store: None, self)
-        return xarray.open_dataset(
-            xarray.backends.NetCDF4DataStore(file), cache=False, decode_timedelta=False
-        )
+        with _LOCK:
+            store = xarray.backends.NetCDF4DataStore(file)
+            return xarray.open_dataset(store, cache=False, decode_timedelta=False)
