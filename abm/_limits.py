@@ -25,6 +25,10 @@ def require_memory(size: float, purpose: str, mend: str) -> None:
         _require(size, _free_memory(), f"{purpose} needs about {{}} of memory", mend)
 
 
+def require_room_to_read(source: object, size: float) -> None:
+    require_memory(size, f"{source}: reading it", "Save only the part that is needed.")
+
+
 def require_disk(size: float, folder: Path, purpose: str, mend: str) -> None:
     """Refuse to write `size` bytes that `folder`, which need not exist yet, has no room for."""
     existing = next(

@@ -1,18 +1,52 @@
-"""An estimate of the memory that a run takes, made before any is taken."""
+"""An estimate of the memory that a run takes, made before any is taken.
 
-from abm._schema.declaration import walk
+It counts maps. What depends on more than their size is checked where it is made: a kernel's
+window, the agents, and the series.
+"""
+
+import math
+
+from abm._schema.declaration import Section, walk
 from abm._schema.forms import AtPatches, ByClass, Distribution, FromRaster
+from abm._schema.hosts import Host, Species
 from abm._schema.settings import Settings
 
 _FLOAT = 8
 
 
+def laid_out(shape: tuple[int, ...]) -> int:
+    """The cells of a map with its border, which triples a map of one row or column."""
+    return (math.prod(shape[:-1]) + 2) * (shape[-1] + 2)
+
+
 def bytes_per_patch(scenario: Settings) -> int:
-    genotypes = 2 * sum(host.resistance is not None for host in scenario.hosts.values())
-    # Each population has its densities, and a second map to disperse into.
-    populations = 2 * (len(scenario.species) + genotypes)
     # A value that varies in space is held as read, as laid out for the kernels, and as derived.
+    maps = 3 * _values_in_space(scenario)
+    if scenario.engine != "meanfield":
+        species = (*scenario.hosts.values(), *scenario.parasitoids.values())
+        maps += sum(_maps_of(each, scenario.engine) for each in species)
+        # Such a rate of attack gives rise to two more for each host.
+        uneven = sum(_values_in_space(each.attack) > 0 for each in scenario.parasitoids.values())
+        maps += 2 * len(scenario.hosts) * uneven
+    # Growers have the map of fields, and for each control the indexes of its patches.
+    if scouted := sum(control.scope == "field" for control in scenario.controls.values()):
+        maps += 6 + 5 * scouted
+    # Three more maps pass through as one is counted or recorded, and masks take a byte each.
+    return _FLOAT * (maps + 3) + 4 + len(scenario.controls)
+
+
+def _values_in_space(section: Section | None) -> int:
+    """The section is None where it is at fault, and the scenario is checked for other faults."""
     spatial = AtPatches | ByClass | FromRaster | Distribution
-    values = 3 * sum(isinstance(section, spatial) for _, section in walk(scenario))
-    # Two more maps pass through as one is recorded, and masks take a byte each.
-    return _FLOAT * (populations + values + 2) + 4 + len(scenario.controls)
+    return sum(isinstance(inner, spatial) for _, inner in walk(section)) if section else 0
+
+
+def _maps_of(species: Species, engine: str) -> int:
+    stocks = 3 if isinstance(species, Host) and species.resistance else 1
+    if not (dispersal := species.dispersal):
+        return stocks
+    # Whole insects wait in a map for each of the eight ways; densities need only a second map.
+    waiting = 8 if engine == "counts" and dispersal.kernel == "neighbors" else 1
+    if dispersal.is_by_distance:  # the arrivals, and the share turned back
+        return stocks * (3 + waiting) + 3
+    return stocks * (1 + waiting)

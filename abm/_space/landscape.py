@@ -1,5 +1,6 @@
 """The landscape: which cells are patches, their classes, and where they lie."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -14,11 +15,11 @@ from abm._errors import InputError, Problems, suggestion
 from abm._files.cache import until_changed
 from abm._files.networks.assembly import label
 from abm._files.networks.network import Network
-from abm._files.rasters import Georeference, Raster, read_raster
+from abm._files.rasters import Georeference, Raster, raster_shape, read_raster
 from abm._files.tables.cells import quoted
 from abm._limits import MAX_PATCHES, require_memory
 from abm._schema.settings import Settings
-from abm._space.footprint import bytes_per_patch
+from abm._space.footprint import bytes_per_patch, laid_out
 from abm._space.networks import network_of
 
 
@@ -108,10 +109,10 @@ class Landscape:
         """A raster that lines up with this landscape."""
         if self.network:
             raise InputError("a raster has no meaning on a network. Use by_class, or value and at.")
-        raster = _read(path)
-        if raster.values.shape != self.shape:
-            theirs, ours = (" × ".join(map(str, s)) for s in (raster.values.shape, self.shape))
+        if (shape := _shape(path)) != self.shape:
+            theirs, ours = (" × ".join(map(str, s)) for s in (shape, self.shape))
             raise InputError(f"{path} has {theirs} cells, but the space has {ours}. {_RESAMPLE}")
+        raster = _read(path)
         if (
             self.georeference
             and raster.georeference
@@ -125,7 +126,7 @@ class Landscape:
 
 
 _MOST_COMPARED = 10_000  # names, in the search for the one that was meant
-_SURELY_FITS = 100_000  # cells; the estimate would cost more than a small run does
+_SURELY_FITS = 200_000  # cells × species; the estimate would cost more than a small run does
 _RESAMPLE = "Resample it to the same grid."
 
 
@@ -150,14 +151,15 @@ def load_landscape(scenario: Settings) -> Landscape:
     if space.network:
         problems = Problems()
         with problems.gathering("space.network"):
-            return _from_network(network_of(space))
+            landscape = _from_network(network_of(space))
+            _require_room(scenario, landscape.shape)
+            return landscape
         raise problems.error()
     if space.raster:
         problems = Problems()
         with problems.gathering("space.raster"):
-            landscape = _from_raster(space.raster)
-            _require_room(scenario, landscape.shape)
-            return landscape
+            _require_room(scenario, _shape(space.raster))
+            return _from_raster(space.raster)
         raise problems.error()
     shape = space.shape or (1, 1)
     _require_room(scenario, shape)
@@ -176,15 +178,20 @@ def _from_network(network: Network) -> Landscape:
 
 
 def _require_room(scenario: Settings, shape: tuple[int, ...]) -> None:
-    rows, columns = shape
-    if rows * columns < _SURELY_FITS:
+    cells = math.prod(shape)
+    if cells * len(scenario.species) < _SURELY_FITS:
         return
-    subject = (
-        f"{'' if scenario.space.raster else 'space.shape: '}a map of {rows:,} × {columns:,} cells"
-    )
-    require_memory(rows * (columns + 2) * bytes_per_patch(scenario), subject, "Use fewer patches.")
-    if rows * columns > MAX_PATCHES:
+    if len(shape) == 1:
+        subject = f"a network of {cells:,} nodes"
+    else:
+        key = "" if scenario.space.raster else "space.shape: "
+        subject = f"{key}a map of {shape[0]:,} × {shape[1]:,} cells"
+    require_memory(laid_out(shape) * bytes_per_patch(scenario), subject, "Use fewer patches.")
+    if cells > MAX_PATCHES:
         raise InputError(f"{subject} is past the limit of {MAX_PATCHES:,}. Use fewer patches.")
+
+
+_shape = until_changed(raster_shape)
 
 
 @until_changed

@@ -13,7 +13,7 @@ from abm._files.networks.assembly import ATTRIBUTES, assemble, check_size
 from abm._files.networks.network import Network
 from abm._files.tables.cells import quoted
 from abm._files.text import decode, marked_encoding, read_bytes, read_head
-from abm._limits import require_memory
+from abm._limits import require_room_to_read
 
 MAX_GRAPHML_BYTES = 500_000_000
 _MAX_DEPTH = 100
@@ -30,7 +30,7 @@ def is_xml(path: Path) -> bool:
 
 def read_graphml(path: Path) -> Network:
     if (size := path.stat().st_size) <= MAX_GRAPHML_BYTES:
-        require_memory(8 * size, f"{path}: reading it", "Use a part of the network.")
+        require_room_to_read(path, 8 * size)
     content = read_bytes(path, max_bytes=MAX_GRAPHML_BYTES)
     declared = _DECLARED_ENCODING.match(content)
     text = decode(content, path, encoding=declared[1].decode() if declared else None)

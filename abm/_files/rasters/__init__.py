@@ -3,12 +3,12 @@
 from pathlib import Path
 
 from abm._errors import InputError
-from abm._files.rasters.esri_ascii import is_esri_ascii, read_esri_ascii
-from abm._files.rasters.geotiff import is_tiff, read_geotiff
+from abm._files.rasters.esri_ascii import esri_ascii_shape, is_esri_ascii, read_esri_ascii
+from abm._files.rasters.geotiff import geotiff_shape, is_tiff, read_geotiff
 from abm._files.rasters.raster import Georeference, Raster
 from abm._files.text import read_head
 
-__all__ = ["Georeference", "Raster", "read_raster"]
+__all__ = ["Georeference", "Raster", "raster_shape", "read_raster"]
 
 
 def read_raster(path: Path, *, max_cells: int) -> Raster:
@@ -18,7 +18,21 @@ def read_raster(path: Path, *, max_cells: int) -> Raster:
         return read_geotiff(path, max_cells=max_cells)
     if is_esri_ascii(head):
         return read_esri_ascii(path, head, max_cells=max_cells)
-    raise InputError(
+    raise _not_a_map(path)
+
+
+def raster_shape(path: Path) -> tuple[int, int]:
+    """A map's rows and columns, from its header alone."""
+    head = read_head(path)
+    if is_tiff(head):
+        return geotiff_shape(path)
+    if is_esri_ascii(head):
+        return esri_ascii_shape(path, head)
+    raise _not_a_map(path)
+
+
+def _not_a_map(path: Path) -> InputError:
+    return InputError(
         f"{path}: this is neither a GeoTIFF nor an ESRI ASCII grid (which begins with ncols and "
         "nrows). Export the map from your GIS as one of those."
     )

@@ -12,8 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abm._errors import InputError, suggestion
+from abm._files.rasters.projections import MAX_PROJECTION_BYTES, check_projection
 from abm._files.rasters.raster import Georeference, Raster, check_size, describe_crs, make_raster
 from abm._files.text import marked_encoding, read_text, with_line_feeds
+from abm._limits import require_room_to_read
 
 MAX_BYTES_PER_CELL = 64
 MAX_HEADER_BYTES = 100_000
@@ -30,11 +32,18 @@ def is_esri_ascii(head: bytes) -> bool:
     return bool(re.search(r"^\s*n(cols|rows)\s", _head_text(head), re.IGNORECASE | re.MULTILINE))
 
 
+def esri_ascii_shape(path: Path, head: bytes) -> tuple[int, int]:
+    header, _ = _read_header(path, _head_text(head))
+    return _count(path, header, "nrows"), _count(path, header, "ncols")
+
+
 def read_esri_ascii(path: Path, head: bytes, *, max_cells: int) -> Raster:
     header, last_header_line = _read_header(path, _head_text(head))
-    rows, columns = _count(path, header, "nrows"), _count(path, header, "ncols")
+    rows, columns = esri_ascii_shape(path, head)
     check_size(path, rows, columns, max_cells)
     georeference = _georeference(path, header, rows)
+    size = path.stat().st_size
+    require_room_to_read(path, 3 * size + 20 * min(rows * columns, size))
     text = read_text(path, max_bytes=MAX_HEADER_BYTES + MAX_BYTES_PER_CELL * rows * columns)
     values = _read_cells(path, text, last_header_line, rows, columns)
     no_data = header.get("nodata_value", _DEFAULT_NO_DATA)
@@ -114,8 +123,9 @@ def _georeference(path: Path, header: dict[str, float], rows: int) -> Georeferen
 def _projection(path: Path) -> tuple[str | None, str | None]:
     beside = (path.with_suffix(".prj"), path.with_suffix(".PRJ"))
     prj = next((candidate for candidate in beside if candidate.exists()), None)
-    if prj is None or not (wkt := read_text(prj, max_bytes=MAX_HEADER_BYTES).strip()):
+    if prj is None or not (wkt := read_text(prj, max_bytes=MAX_PROJECTION_BYTES).strip()):
         return None, None
+    check_projection(prj, wkt)
     import rasterio
     from rasterio.errors import CRSError
 

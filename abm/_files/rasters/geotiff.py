@@ -1,14 +1,19 @@
 """Reading a GeoTIFF, and no file but that one."""
 
 import math
+import struct
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from abm._errors import InputError
+from abm._files.rasters.projections import check_projection_in_tiff
 from abm._files.rasters.raster import Georeference, Raster, check_size, describe_crs, make_raster
+from abm._limits import require_room_to_read
 
 _SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 # Left alone, GDAL opens masks, overviews and .aux.xml files, and those may name any file or URL.
@@ -20,17 +25,29 @@ def is_tiff(head: bytes) -> bool:
     return head.startswith(_SIGNATURES)
 
 
+def geotiff_shape(path: Path) -> tuple[int, int]:
+    with _opened(path) as tiff:
+        return tiff.height, tiff.width
+
+
 def read_geotiff(path: Path, *, max_cells: int) -> Raster:
+    with _opened(path) as tiff:
+        _check_layout(path, tiff, max_cells)
+        return _read(path, tiff)
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[Any]:
     import rasterio
     from rasterio.errors import CRSError, NotGeoreferencedWarning, RasterioError
 
     try:
+        check_projection_in_tiff(path)
         with rasterio.Env(**_NO_SIDE_FILES), warnings.catch_warnings():
             warnings.simplefilter("ignore", NotGeoreferencedWarning)
             with rasterio.open(path.resolve(), driver="GTiff", GEOREF_SOURCES="INTERNAL") as tiff:
-                _check_layout(path, tiff, max_cells)
-                return _read(path, tiff)
-    except (RasterioError, CRSError, UnicodeError):
+                yield tiff
+    except (RasterioError, CRSError, UnicodeError, struct.error):
         raise InputError(
             f"{path}: this GeoTIFF is damaged or cut short. Copy or export it again."
         ) from None
@@ -47,6 +64,9 @@ def _check_layout(path: Path, tiff: Any, max_cells: int) -> None:
         raise InputError(f"{path}: its tiles are larger than any map. Export it again.")
     if tiff.dtypes[0].startswith("complex"):
         raise InputError(f"{path}: the map holds complex numbers. Export it with real ones.")
+    # The cells as stored and as compared, their masks, and a tile that GDAL unpacks whole.
+    cells = tiff.height * tiff.width + math.prod(tiff.block_shapes[0])
+    require_room_to_read(path, cells * (2 * np.dtype(tiff.dtypes[0]).itemsize + 12))
 
 
 def _read(path: Path, tiff: Any) -> Raster:

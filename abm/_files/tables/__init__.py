@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from abm._errors import InputError
 from abm._files.tables.delimited import read_delimited
 from abm._files.tables.header import Heading
 from abm._files.tables.layout import lay_out
@@ -34,6 +35,11 @@ def read_table(
     content = read_bytes(path, max_bytes=MAX_TABLE_BYTES)
     if is_workbook(content):
         grid = read_workbook(path, content, options.sheet, heading)
+    elif options.sheet is not None:
+        raise InputError(
+            f'{path}: this is not a workbook, so it has no sheet "{options.sheet}". Remove that '
+            "option."
+        )
     else:
         text = decode(content, path, encoding=options.encoding)
         grid = read_delimited(path, text, options, heading)

@@ -1,12 +1,15 @@
 """How large a table may be."""
 
 from abm._errors import InputError
+from abm._limits import require_room_to_read
 
 MAX_TABLE_BYTES = 50_000_000
 MAX_UNPACKED_BYTES = 300_000_000
 MAX_ROWS = 1_100_000
 MAX_COLUMNS = 16_384
 MAX_CELLS = 10_000_000
+
+_BYTES_A_ROW, _BYTES_A_CELL = 400, 100  # each is a Python object while the table is read
 
 
 def check_size(source: object, rows: int, columns: int) -> None:
@@ -16,3 +19,4 @@ def check_size(source: object, rows: int, columns: int) -> None:
             f"{MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns and {MAX_CELLS:,} cells. "
             "Save only the part that is needed."
         )
+    require_room_to_read(source, rows * (_BYTES_A_ROW + columns * _BYTES_A_CELL))

@@ -136,7 +136,10 @@ class Table:
         return self.cells[places[0]]
 
     def _refuse_missing(self, column: str, missing: ArrayLike) -> None:
-        self.refuse(missing, lambda _: f"column {quoted(column)} has no value. Fill it in.")
+        self.refuse(
+            missing,
+            lambda _: f"column {quoted(column)} has no value. Fill it in, or remove the row.",
+        )
 
     def _decimal_mark(self, column: str) -> DecimalMark:
         """The mark that the column shows, else the one that the rest of the table does."""
