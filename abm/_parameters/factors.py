@@ -55,6 +55,11 @@ class Chance:
     low: float
     high: float
 
+    @property
+    def reach(self) -> float:
+        """A size that no draw passes."""
+        return min(abs(self.location) + 40 * self.scale, max(-self.low, self.high))
+
     def draw(self, generator: np.random.Generator, shape: int | tuple[int, ...]) -> Floats:
         draws = (
             generator.standard_normal(shape) if self.law == "normal" else generator.random(shape)

@@ -8,6 +8,8 @@ from abm._schema.declaration import Key
 from abm._schema.forms import AtPatches, ByClass, Form, FromRaster
 from abm._space.landscape import Landscape
 
+_MOST_TOLD = 10  # the search for the node that was meant is slow
+
 
 def resolve_map(form: Form, key: Key, landscape: Landscape) -> Floats:
     """A value for every cell. Those that are not patches hold a harmless one."""
@@ -20,9 +22,7 @@ def resolve_map(form: Form, key: Key, landscape: Landscape) -> Floats:
                 with problems.gathering():
                     values[landscape.patches_of([name])] = value
         case AtPatches():
-            for place in form.at:
-                with problems.gathering():
-                    values[landscape.index_of(place)] = form.value
+            _fill_listed(values, form, landscape)
         case FromRaster():
             _fill_from_raster(values, form, key, landscape)
     problems.raise_any()
@@ -33,6 +33,19 @@ def resolve_map(form: Form, key: Key, landscape: Landscape) -> Floats:
         raise InputError(f"gives no value at {landscape.first(uncovered)}. Add elsewhere = NUMBER.")
     values[blank] = max(key.low, 0) if elsewhere is None else elsewhere
     return values
+
+
+def _fill_listed(values: Floats, form: AtPatches, landscape: Landscape) -> None:
+    faults: list[str] = []
+    for place in form.at:
+        try:
+            values[landscape.index_of(place)] = form.value
+        except InputError as error:
+            faults += error.problems
+            if len(faults) == _MOST_TOLD:
+                raise InputError(*faults, "the rest of its list was not checked.") from None
+    if faults:
+        raise InputError(*dict.fromkeys(faults))
 
 
 def _fill_from_raster(values: Floats, form: FromRaster, key: Key, landscape: Landscape) -> None:

@@ -27,16 +27,19 @@ class Recipe:
     """Each with how often it is drawn."""
     span: tuple[float, float] = (1.0, 1.0)
     """The least and the greatest that the factors not left to chance can come to."""
+    reach: float = 1.0
+    """For a product, a size that no product of some of its items passes."""
 
     def __mul__(self, other: "Recipe") -> "Recipe":
         corners = [ours * theirs for ours in self.span for theirs in other.span]
-        with np.errstate(over="ignore", invalid="ignore"):  # the span tells of it
+        with np.errstate(over="ignore", invalid="ignore"):  # the reach tells of it
             fixed = self.fixed * other.fixed
         return Recipe(
             fixed,
             self.timed + other.timed,
             self.chances + other.chances,
             (min(corners), max(corners)),
+            self.reach * max(1, other.reach, *map(abs, other.span)),
         )
 
 
@@ -80,8 +83,10 @@ class Surroundings:
             with problems.gathering():
                 recipe *= self._factor(item, key, loose, (*address, "product", i))
         problems.raise_any()
-        if not np.isfinite(recipe.span).all():
-            raise InputError(f"{dotted(address)}: the product is too large for a number.")
+        if not np.isfinite(recipe.reach):
+            raise InputError(
+                f"{dotted(address)}: the product can be too large for a number. Lower its items."
+            )
         return recipe
 
     def _factor(
@@ -130,7 +135,9 @@ class Surroundings:
 
 def _drawn(chance: Chance, per: str | None, key: Key) -> Recipe:
     # What needs a restart is a start: it is read once, so a draw "per step" would be one number.
-    return Recipe(chances=((per or ("patch" if key.restart else "step"), chance),))
+    return Recipe(
+        chances=((per or ("patch" if key.restart else "step"), chance),), reach=chance.reach
+    )
 
 
 def _span(values: Floats) -> tuple[float, float]:

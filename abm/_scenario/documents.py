@@ -15,10 +15,14 @@ from abm._schema.declaration import Section
 Document = dict[str, Any]
 
 _KEY_PART = re.compile(r"""\s*(?:"([^"]*)"|'([^']*)'|([^."']+?))\s*(?:\.|$)""")
+# tomllib takes memory as the square of a key's parts, so a very long one is found first.
+_ENDLESS_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\]|\\.)*+"|'[^']*+')[ \t]*+){100}""")
 
 
 def read_document(path: Path) -> Document:
     text = read_text(path, max_bytes=MAX_SCENARIO_BYTES)
+    if _ENDLESS_KEY.search(text):
+        raise InputError(f"{path}: {_TOO_DEEP}")
     try:
         return tomllib.loads(text)
     except RecursionError:
@@ -85,7 +89,7 @@ def assign(document: Document, key: str, value: object) -> None:
 def _slot(holder: Document | list[Any], part: str, key: str) -> Any:
     if isinstance(holder, dict):
         return part
-    if not part.isdecimal() or int(part) >= len(holder):
+    if not part.isdecimal() or float(part) >= len(holder):
         raise InputError(
             f'{key}: "{part}" is not a place in a list of {len(holder)}, counted from 0.'
         )

@@ -1,5 +1,6 @@
 """The scenarios that come with the package."""
 
+import os
 import shutil
 from collections.abc import Iterable
 from pathlib import Path
@@ -26,7 +27,7 @@ def preset_path(name: str) -> Path:
 def locate(source: str | Path) -> Path:
     """The file that `source` names: itself if there is one, or else a preset."""
     path = Path(source)
-    if path.is_file() or path.suffix or len(path.parts) != 1:
+    if os.path.isfile(path) or path.suffix or len(path.parts) != 1:  # noqa: PTH113
         return path
     paths = _paths()
     if path.name not in paths:

@@ -1,6 +1,8 @@
 """Checking one plain value, such as a number, a word or a list, against its declaration."""
 
 import json
+import os
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from datetime import date
@@ -16,6 +18,7 @@ from abm._files.networks.graphs import from_graph, is_graph
 from abm._files.networks.network import Network
 from abm._schema.declaration import Key
 
+_NO_TEXT = re.compile(r"[\0\ud800-\udfff]")  # as a console in another code page may pass
 _EXPECTED = {
     float: "a number",
     int: "a whole number",
@@ -29,8 +32,10 @@ _EXPECTED = {
 def parse_leaf(raw: object, annotation: Any, key: Key, folder: Path) -> Any:
     """The value that `raw` stands for. A path is made absolute, from `folder`."""
     kinds = (annotation, *get_args(annotation))
+    if isinstance(raw, str) and Path not in kinds and _NO_TEXT.search(raw):
+        raise InputError(f"{raw[:60]!a} has a byte that is not text. Type it again.")
     if Path in kinds and isinstance(raw, str | Path) and "\0" not in str(raw):
-        return (folder / raw).resolve()
+        return Path(os.path.realpath(folder / raw))  # resolve() raises at a loop of links
     if Network in kinds:
         if not (isinstance(raw, Network) or is_graph(raw)):
             raise InputError(_mismatch(raw, annotation, key))

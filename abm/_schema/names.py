@@ -1,6 +1,7 @@
 """The names that users give to species and controls, and the output columns made from them."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
 # A name must be valid in NetCDF, and must not start a formula in a spreadsheet.
 _NAME = re.compile(r"[^\W_]([\w .'-]{0,62}[\w.])?")
 
+_MOST_BYTES = 255
 _RESERVED = (
     *("replicate", "step", "time", "date", "treated", "above_injury", "cost", "loss"),
     *("released", "pest_on_crop", "worst_patch"),
@@ -47,6 +49,10 @@ def _unusable(scenario: "Settings") -> Iterator[Fault]:
                         "letters, digits, spaces, dots, hyphens and underscores."
                     ),
                 )
+            elif len(name.encode()) > _MOST_BYTES:
+                yield f"{group}.{name}", "is too long for a NetCDF file. Shorten it."
+            elif (usual := unicodedata.normalize("NFC", name)) != name:
+                yield f"{group}.{name}", f'has a letter that NetCDF would change. Write "{usual}".'
 
 
 def _clashing(scenario: "Settings") -> Iterator[Fault]:
