@@ -44,7 +44,7 @@ def _values_in_space(section: Section | None) -> int:
 def _maps_of(species: Species, engine: str) -> int:
     stocks = 3 if isinstance(species, Host) and species.resistance else 1
     if not (dispersal := species.dispersal):
-        return stocks
+        return 2 * stocks  # and a copy, for whoever reads `model.density`
     # Whole insects wait in a map for each of the eight ways; densities need only a second map.
     waiting = 8 if engine == "counts" and dispersal.kernel == "neighbors" else 1
     if dispersal.is_by_distance:  # the arrivals, and the share turned back
