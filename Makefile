@@ -30,10 +30,16 @@ $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Cotesia needs Python 3.11 or later: try make PYTHON=python3.12")'
 	$(PYTHON) -m venv $(VENV)
 
+# uv installs in seconds what takes pip minutes, but does not know pip's settings for a proxy.
+install = ($(BIN)/python -m pip install --quiet uv && $(BIN)/uv pip install --quiet --python $(BIN)/python --editable '$(1)') \
+	|| $(BIN)/python -m pip install --quiet --editable '$(1)'
+
 $(VENV)/.has-cotesia: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable .
+	@echo "Installing into $(VENV)"
+	@$(call install,.)
 	@touch $@
 
 $(VENV)/.has-%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable '.[$*]'
+	@echo "Installing into $(VENV)"
+	@$(call install,.[$*])
 	@touch $@
