@@ -1,12 +1,10 @@
 """The peak memory of a whole process that simulates 4096 × 4096 patches and saves its maps."""
 
 import multiprocessing
-import resource
-import sys
 import tempfile
 from collections.abc import Iterator
 
-from benchmarks.harness import Finding
+from benchmarks.harness import Finding, peak_memory
 
 SIDE = 4096
 
@@ -17,9 +15,7 @@ def _peak_bytes(side, steps):
 
     with tempfile.TemporaryDirectory() as folder:
         simulate(scenario_of((side, side), steps, {"output.maps_every": 10}), out=folder)
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
-        1 if sys.platform == "darwin" else 1024
-    )
+    return peak_memory()
 
 
 def measure() -> Iterator[Finding]:

@@ -5,15 +5,13 @@ runs.csv. Only the report is left out.
 """
 
 import multiprocessing
-import re
 import tempfile
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
-from pathlib import Path
 
 import numpy as np
 
-from benchmarks.harness import Finding, race
+from benchmarks.harness import Finding, peak_memory, race
 
 SHAPE, STEPS, RUNS = (30, 30), 200, 10_000
 KEY = "controls.ipm.threshold"
@@ -65,8 +63,7 @@ def _agree():
 def _parents_peak(replicates):
     with tempfile.TemporaryDirectory() as folder:
         _sweep(100, replicates, shape=(2, 2), steps=2, workers=2, out=folder)
-    # Not getrusage, whose peak starts at that of the process that started this one.
-    return int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1])
+    return peak_memory()
 
 
 def measure() -> Iterator[Finding]:

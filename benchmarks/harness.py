@@ -1,8 +1,10 @@
 """Timing two ways of doing one job side by side, and reporting their ratio against its target."""
 
+import re
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 
 
 @dataclass(frozen=True)
@@ -39,3 +41,8 @@ def race(*jobs: Callable[[], object], rounds: int = 5) -> list[float]:
             job()
             best[i] = min(best[i], time.perf_counter() - began)
     return best
+
+
+def peak_memory() -> int:
+    """This process's peak in bytes, on Linux. getrusage would start from its parent's."""
+    return 1024 * int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1])

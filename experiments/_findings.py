@@ -13,7 +13,7 @@ from abm._results.outcomes import whether
 from experiments._designs import Axes, Choices
 from experiments._phrases import meaning, titled, worded
 from experiments._runs.experiment import Experiment
-from experiments._runs.folder import REPORT, RUNS, SUMMARY
+from experiments._runs.folder import REPORT, RUNS, SUMMARY, described
 from experiments._runs.job import FAILED
 from experiments._runs.survey import Survey
 from experiments._runs.table import RunTable
@@ -196,6 +196,7 @@ class Findings(ABC):
             shlex.join(["cotesia", *self._command(), *shared, "--out", "again"]),
             "In this report's folder, which holds a copy of every scenario and input file:",
         )
+        yield f"The runs were made with {described(experiment.versions)}."
         yield f"To repeat a row of {RUNS}, give cotesia run its values with --set, and its seed."
         for name, text in experiment.texts.items():
             yield Listing(text, name, folded=True)

@@ -9,11 +9,38 @@ from typing import Annotated, NoReturn
 import typer
 
 from abm._errors import InputError, SimulationError
-from experiments._cli import commands
+from experiments._cli.commands import (
+    analyze,
+    app,
+    compare,
+    fit,
+    optimize,
+    reproduce,
+    run,
+    sampling_plan,
+    scenarios,
+    sensitivity,
+    sweep,
+)
 from experiments._cli.console import say
 
 BAD_INPUT, FAILURE = 2, 1
 _TYPER_INTERRUPTED = 130
+
+# In the order of the help: one scenario, many runs, the user's data, the literature.
+_COMMANDS = (
+    run,
+    scenarios,
+    app,
+    analyze,
+    compare,
+    sweep,
+    optimize,
+    sensitivity,
+    fit,
+    sampling_plan,
+    reproduce,
+)
 
 
 def _print_version(asked: bool) -> None:
@@ -23,7 +50,7 @@ def _print_version(asked: bool) -> None:
 
 
 def build_app() -> typer.Typer:
-    app = typer.Typer(
+    cli = typer.Typer(
         no_args_is_help=True,
         add_completion=False,
         pretty_exceptions_enable=False,
@@ -31,7 +58,7 @@ def build_app() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
 
-    @app.callback()
+    @cli.callback()
     def cotesia(
         version: Annotated[
             bool,
@@ -42,9 +69,9 @@ def build_app() -> typer.Typer:
     ) -> None:
         """Simulate integrated pest management. To begin: cotesia run farm"""
 
-    for module in pkgutil.iter_modules(commands.__path__):
-        import_module(f"{commands.__name__}.{module.name}").register(app)
-    return app
+    for module in _COMMANDS:
+        module.register(cli)
+    return cli
 
 
 def main(arguments: list[str] | None = None) -> None:

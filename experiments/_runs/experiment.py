@@ -18,7 +18,7 @@ from abm._scenario.scenario import Scenario
 from abm._schema.settings import FORMAT
 from experiments._runs.backlog import Backlog
 from experiments._runs.cluster import Cluster, connect
-from experiments._runs.folder import JOURNALS, claim, loan, locked
+from experiments._runs.folder import JOURNALS, claim, loan, locked, require_same_versions
 from experiments._runs.inputs import Inputs
 from experiments._runs.job import Job, Point, Row, Task
 from experiments._runs.journal import Journal
@@ -86,6 +86,7 @@ class Experiment:
         self.replicates = replicates
         self.inputs = Inputs(survey.files)
         self.seed = 0
+        self.versions: dict[str, str] = {}
         self.texts: dict[str, str] = {}
         """The copies of the scenarios."""
         self._design = design
@@ -113,6 +114,8 @@ class Experiment:
         replicates = replicates or range(self.replicates)
         with closing(self._journal(points, replicates)) as journal:
             runs = len(points) * len(replicates)
+            if journal.done < runs:
+                require_same_versions(self.folder, self.versions)
             if journal.done and runs == self._expected:
                 _log.info("Resuming: %s of %s runs are done.", f"{journal.done:,}", f"{runs:,}")
             self._advance(journal.done)
@@ -137,7 +140,7 @@ class Experiment:
         return Journal(path, len(points), replicates)
 
     def _claim(self) -> None:
-        self.seed = claim(
+        self.seed, self.versions = claim(
             Path(self._venue.out or self.folder),
             {
                 **self._design,

@@ -67,13 +67,15 @@ def claim(
     replicates: int,
     copies: list[str],
     overwrite: bool,
-) -> int:
-    """Take up the folder's experiment if it has this `identity`, or begin one. Return its seed.
+) -> tuple[int, dict[str, str]]:
+    """Take up the folder's experiment if it has this `identity`, or begin one.
+
+    Returns its seed, and the versions that its runs are made with.
 
     Args:
         copies: The scenarios and inputs that the experiment will write there.
     """
-    identity = json.loads(json.dumps(identity | {"versions": numerical_versions()}, default=str))
+    identity, made_with = json.loads(json.dumps(identity, default=str)), numerical_versions()
     held = [name for name in (*_RESULTS, *copies) if os.path.lexists(folder / name)]
     if overwrite or not (folder / MANIFEST).exists():
         if held and not overwrite:
@@ -95,12 +97,34 @@ def claim(
             raise InputError(
                 f"{folder} holds other runs. What has changed: {', '.join(changed[:6])}. {_MEND}"
             )
-    manifest = {"format": FORMAT, "seed": seed, "replicates": replicates, "identity": identity}
+        made_with = before["versions"]
+        if replicates > before["replicates"]:
+            require_same_versions(folder, made_with)
+    manifest = {
+        "format": FORMAT,
+        "seed": seed,
+        "replicates": replicates,
+        "versions": made_with,
+        "identity": identity,
+    }
     write_text(folder / MANIFEST, json.dumps(manifest, indent=2) + "\n")
     (folder / JOURNALS).mkdir(exist_ok=True)
     for leftover in folder.glob(".*.partial.*"):  # of a command that was killed as it wrote
         leftover.unlink()
-    return seed
+    return seed, made_with
+
+
+def require_same_versions(folder: Path, made_with: dict[str, str]) -> None:
+    """Any later version reads a folder's runs, but may not mix runs of its own in with them."""
+    if made_with != numerical_versions():
+        raise InputError(
+            f"{folder} holds runs made with {described(made_with)}, and lacks some. "
+            f"This is {described(numerical_versions())}. {_MEND}"
+        )
+
+
+def described(versions: dict[str, str]) -> str:
+    return ", ".join(f"{name} {version}" for name, version in versions.items())
 
 
 def _read_manifest(path: Path) -> dict[str, Any]:
@@ -113,7 +137,13 @@ def _read_manifest(path: Path) -> dict[str, Any]:
             raise InputError(
                 f"{path} has format {version}, but this Cotesia reads up to {FORMAT}. Upgrade it."
             )
-        case {"format": int(), "seed": int(), "replicates": int(), "identity": dict()}:
+        case {
+            "format": int(),
+            "seed": int(),
+            "replicates": int(),
+            "versions": dict(),
+            "identity": dict(),
+        }:
             return dict(manifest)
     raise InputError(f"{path} is damaged, or is not Cotesia's. {_MEND}")
 
