@@ -11,8 +11,11 @@ import numpy as np
 from abm._arrays import Integers
 from abm._cells import Place, Places
 from abm._growers.holdings import Holdings
+from abm._limits import require_memory
 from abm._space.fields import NO_FIELD, Fields
 from abm._space.landscape import Landscape
+
+_BYTES_A_GROWER = 1200  # with its field
 
 
 class Field(Place):
@@ -48,7 +51,13 @@ class Farmland(Places):
 
     def add_fields(self, indexes: Integers) -> list[Field]:
         """Make cells of those fields that are not yet managed."""
-        new = np.unique(indexes[~self.managed[indexes]]).tolist()
+        indexes = indexes[~self.managed[indexes]]
+        require_memory(
+            _BYTES_A_GROWER * len(indexes),
+            f"space.fields: a grower for each of {len(indexes):,} fields",
+            "Use larger fields.",
+        )
+        new = indexes.tolist()
         if new:
             self.managed[new] = True
             for cached in ("holdings", "_borders"):
