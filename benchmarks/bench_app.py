@@ -75,9 +75,10 @@ def _memory_after(marks):
     from viz._app.session import Session
 
     responder = Responder(session := Session(_scenario(128)))
+    request = {"action": "advance", "arguments": {"count": 1}, "view": {"run": session.runs}}
     for mark in marks:
         while session.step < mark:
-            packed(responder.answer({"action": "advance", "arguments": {"count": 1}}), [])
+            packed(responder.answer(request), [])
         gc.collect()
         yield psutil.Process().memory_info().rss
     session.close()

@@ -75,14 +75,15 @@ def test_a_changed_rate_outlives_two_resets(visitor):
 
 def test_a_bad_value_is_told_beside_it_and_loses_nothing(visitor):
     visitor.take(2)
-    visitor.enter("controls.ipm.host_survival", "30")
     row = visitor.setting("controls.ipm.host_survival")
+    before = row.get_by_role("textbox").input_value()
+    visitor.enter("controls.ipm.host_survival", "30")
     expect(row.get_by_role("alert")).to_contain_text("from 0 to 1")
     expect(row.get_by_role("textbox")).to_have_value("30")
     visitor.take(1)
     assert series_of(visitor) == farm_series(3)
     row.get_by_role("textbox").press("Escape")
-    expect(row.get_by_role("textbox")).to_have_value("0.3")
+    expect(row.get_by_role("textbox")).to_have_value(before)
 
 
 def test_a_new_engine_waits_for_a_restart(visitor):
@@ -224,10 +225,10 @@ def test_two_visitors_have_a_model_each_until_they_leave(visit, scratch):
 def test_it_works_by_keyboard(visitor):
     keyboard = visitor.page.keyboard
     visitor.setting(THRESHOLD).get_by_role("textbox").focus()
-    for key in ("Tab", "ArrowRight", "s"):
+    for key in ("Tab", "Home", "s"):
         keyboard.press(key)
     expect(visitor.clock).to_have_text("1")
-    expect(visitor.setting(THRESHOLD).get_by_role("textbox")).to_have_value("30.5")
+    expect(visitor.setting(THRESHOLD).get_by_role("textbox")).to_have_value("0")
     keyboard.press("r")
     expect(visitor.clock).to_have_text("0")
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -146,6 +147,7 @@ def _reading(snapshot: Snapshot, index: tuple[int, ...]) -> dict[str, Any]:
     }
 
 
+@cache
 def _shades(colormap: str) -> list[str]:
     return [*map(to_hex, colormaps[colormap](np.linspace(0, 1, SHADES))), _PLAIN]
 

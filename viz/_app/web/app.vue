@@ -1,91 +1,93 @@
 <template>
-  <div class="cotesia" :style="{ height }" :data-waiting="String(waiting)" data-lm-suppress-shortcuts="true" @keydown="shortcut">
-    <header>
-      <span class="brand">Cotesia</span>
-      <h1 :title="heading">{{ heading }}</h1>
-      <select aria-label="Open a preset" class="presets" @change="openPreset">
-        <option value="">Open a preset…</option>
-        <option v-for="(title, name) in presets" :key="name" :value="name">{{ name }}: {{ title }}</option>
-      </select>
-      <button title="A scenario (.toml), chosen together with its maps and tables" @click="$refs.files.click()">Upload…</button>
-      <input ref="files" type="file" multiple hidden aria-label="Files to upload" @change="upload">
-      <div class="menu" @keydown.esc="menu = false" @focusout="leaveMenu">
-        <button :aria-expanded="String(menu)" @click="menu = !menu">Download ▾</button>
-        <div v-if="menu && settings" class="menu-list" @mousedown.prevent>
-          <div v-for="(caveat, i) in settings.caveats" :key="i" role="group" :aria-label="'Strategy ' + letters[i]">
-            <h2 v-if="compared">Strategy {{ letters[i] }}</h2>
-            <button v-for="(detail, kind) in downloads" :key="kind" @click="download(kind, i)">
-              <b>{{ kind }}</b> <small>{{ detail }}</small>
-            </button>
-            <p v-if="caveat">{{ caveat }}</p>
-          </div>
-        </div>
-      </div>
-    </header>
-
-    <div v-if="messages.header" class="message floating" :class="messages.header.kind" role="alert">
-      <div><p v-for="line in messages.header.lines">{{ line }}</p></div>
-      <button class="quiet" aria-label="Dismiss" @click="messages.header = null">✕</button>
-    </div>
-
-    <div v-if="frame && settings" class="body">
-      <settings-panel :settings="settings" :chosen="strategy" :message="messages.settings"
-        @choose="chosen = $event" @ask="edit" @reset="reset"></settings-panel>
-
-      <main>
-        <div class="toolbar">
-          <div class="segments" role="group" aria-label="View">
-            <button v-for="name in ['Simulation', 'Theory']" :key="name" :aria-pressed="String(tab === name)" @click="show(name)">{{ name }}</button>
-          </div>
-          <template v-if="tab === 'Simulation'">
-            <button class="chief play" title="Play or pause (P)" :disabled="!!frame.ended && shownStep === null" @click="togglePlay">
-              <svg viewBox="0 0 12 12" aria-hidden="true"><path :d="playing ? 'M2 1h3v10H2zM7 1h3v10H7z' : 'M2 1l9 5-9 5z'"></path></svg>{{ playing ? "Pause" : "Play" }}
-            </button>
-            <button title="One step (S)" :disabled="!!frame.ended && shownStep === null" @click="stepOnce">Step</button>
-            <button title="Start again, with the settings as they are now (R)" @click="reset">Reset</button>
-            <select v-model="speed" aria-label="Speed">
-              <option v-for="rate in speeds" :key="rate" :value="rate">{{ rate }} step{{ rate > 1 ? "s" : "" }}/s</option>
-            </select>
-            <input class="timeline" type="range" aria-label="Recent steps" :aria-valuetext="'step ' + frame.step"
-              min="0" :max="frame.kept.length - 1" :value="place" :disabled="frame.kept.length < 2" @input="rewind(+$event.target.value)">
-            <span class="clock">step <b data-step>{{ frame.step }}</b> of {{ frame.steps }}<small v-if="frame.clock">{{ frame.clock }}</small></span>
-            <label class="switch"><input v-model="log" type="checkbox" @change="look">Log scale</label>
-          </template>
-          <span v-else class="spacer"></span>
-          <label class="switch" title="Start again with two strategies, under the same random draws">
-            <input type="checkbox" :checked="compared" @change="compare($event.target.checked)">Compare
-          </label>
-        </div>
-
-        <template v-if="tab === 'Simulation'">
-          <brush-bar :settings="settings" :scene="scene" @brush="brush = $event" @apply="paint([[0.5, 0.5]], strategy)"></brush-bar>
-          <div v-if="messages.run" class="message" :class="messages.run.kind" role="alert">
-            <div><p v-for="line in messages.run.lines">{{ line }}</p></div>
-            <button class="quiet" aria-label="Dismiss" @click="messages.run = null">✕</button>
-          </div>
-          <section v-for="(run, i) in frame.strategies" :key="i" class="strategy" :class="{ bare: !run.maps.length, compared, sideways: compared || run.maps.length < 3 }" :aria-label="'Strategy ' + letters[i]">
-            <span v-if="compared" class="letter" :class="'letter-' + i">{{ letters[i] }}</span>
-            <div v-if="run.maps.length" class="maps" :class="{ many: run.maps.length > 4 && !compared }">
-              <map-view v-for="map in run.maps" :key="map.title" :map="map" :scene="scene" :probe="frame.probe" :place="i" :brush="brush"
-                @point="point" @stroke="paint($event, i)"></map-view>
+  <div class="cotesia-frame">
+    <div class="cotesia" :style="{ height }" :data-waiting="String(waiting)" data-lm-suppress-shortcuts="true" @keydown="shortcut">
+      <header>
+        <span class="brand">Cotesia</span>
+        <h1 :title="heading">{{ heading }}</h1>
+        <select aria-label="Open a preset" class="presets" @change="openPreset">
+          <option value="">Open a preset…</option>
+          <option v-for="(title, name) in presets" :key="name" :value="name">{{ name }}: {{ title }}</option>
+        </select>
+        <button title="A scenario (.toml), chosen together with its maps and tables" @click="$refs.files.click()">Upload…</button>
+        <input ref="files" type="file" multiple hidden aria-label="Files to upload" @change="upload">
+        <div class="menu" @keydown.esc="menu = false" @focusout="leaveMenu">
+          <button :aria-expanded="String(menu)" @click="menu = !menu">Download ▾</button>
+          <div v-if="menu && settings" class="menu-list" @mousedown.prevent>
+            <div v-for="(caveat, i) in settings.caveats" :key="i" role="group" :aria-label="'Strategy ' + letters[i]">
+              <h2 v-if="compared">Strategy {{ letters[i] }}</h2>
+              <button v-for="(detail, kind) in downloads" :key="kind" @click="download(kind, i)">
+                <b>{{ kind }}</b> <small>{{ detail }}</small>
+              </button>
+              <p v-if="caveat">{{ caveat }}</p>
             </div>
-            <dl class="totals">
-              <div v-for="total in run.totals" :key="total.name">
-                <dt>{{ total.label }} <small>{{ total.unit }}</small></dt>
-                <dd :data-total="total.name">{{ amount(total) }}</dd>
-              </div>
-            </dl>
-          </section>
-          <div class="charts" :class="{ alone: scene.patches === 1, compared }">
-            <chart-view v-for="chart in frame.charts" :key="chart.title" :chart="chart" :log="frame.log"></chart-view>
           </div>
-          <footer role="status" :class="{ ended: frame.ended }" :title="status">{{ status }}</footer>
-        </template>
-        <theory-tab v-else :theory="theory" :diagram="diagram" :messages="messages" :busy="busy" :strategy="compared ? letters[strategy] : ''"
-          @vary="vary"></theory-tab>
-      </main>
+        </div>
+      </header>
+
+      <div v-if="messages.header" class="message banner" :class="messages.header.kind" role="alert">
+        <div><p v-for="line in messages.header.lines">{{ line }}</p></div>
+        <button class="quiet" aria-label="Dismiss" @click="messages.header = null">✕</button>
+      </div>
+
+      <div v-if="frame && settings" class="body">
+        <settings-panel :settings="settings" :chosen="strategy" :message="messages.settings"
+          @choose="chosen = $event" @ask="edit" @reset="reset"></settings-panel>
+
+        <main>
+          <div class="toolbar">
+            <div class="segments" role="group" aria-label="View">
+              <button v-for="name in ['Simulation', 'Theory']" :key="name" :aria-pressed="String(tab === name)" @click="show(name)">{{ name }}</button>
+            </div>
+            <template v-if="tab === 'Simulation'">
+              <button class="chief play" title="Play or pause (P)" :disabled="!!frame.ended && shownStep === null" @click="togglePlay">
+                <svg viewBox="0 0 12 12" aria-hidden="true"><path :d="playing ? 'M2 1h3v10H2zM7 1h3v10H7z' : 'M2 1l9 5-9 5z'"></path></svg>{{ playing ? "Pause" : "Play" }}
+              </button>
+              <button title="One step (S)" :disabled="!!frame.ended && shownStep === null" @click="stepOnce">Step</button>
+              <button title="Start again, with the settings as they are now (R)" @click="reset">Reset</button>
+              <select v-model="speed" aria-label="Speed">
+                <option v-for="rate in speeds" :key="rate" :value="rate">{{ rate }} step{{ rate > 1 ? "s" : "" }}/s</option>
+              </select>
+              <input class="timeline" type="range" aria-label="Recent steps" :aria-valuetext="'step ' + frame.step"
+                min="0" :max="frame.kept.length - 1" :value="place" :disabled="frame.kept.length < 2" @input="rewind(+$event.target.value)">
+              <span class="clock">step <b data-step>{{ frame.step }}</b> of {{ frame.steps }}<small v-if="frame.clock">{{ frame.clock }}</small></span>
+              <label class="switch"><input v-model="log" type="checkbox" @change="look">Log scale</label>
+            </template>
+            <span v-else class="spacer"></span>
+            <label class="switch" title="Start again with two strategies, under the same random draws">
+              <input type="checkbox" :checked="compared" @change="compare($event.target.checked)">Compare
+            </label>
+          </div>
+
+          <template v-if="tab === 'Simulation'">
+            <brush-bar :settings="settings" :scene="scene" @brush="brush = $event" @apply="paint([[0.5, 0.5]], strategy)"></brush-bar>
+            <div v-if="messages.run" class="message" :class="messages.run.kind" role="alert">
+              <div><p v-for="line in messages.run.lines">{{ line }}</p></div>
+              <button class="quiet" aria-label="Dismiss" @click="messages.run = null">✕</button>
+            </div>
+            <section v-for="(run, i) in frame.strategies" :key="i" class="strategy" :class="{ bare: !run.maps.length, compared, sideways: compared || run.maps.length < 3 }" :aria-label="'Strategy ' + letters[i]">
+              <span v-if="compared" class="letter" :class="'letter-' + i">{{ letters[i] }}</span>
+              <div v-if="run.maps.length" class="maps" :class="{ many: run.maps.length > 4 && !compared }">
+                <map-view v-for="map in run.maps" :key="map.title" :map="map" :scene="scene" :probe="frame.probe" :place="i" :brush="brush"
+                  @point="point" @stroke="paint($event, i)"></map-view>
+              </div>
+              <dl class="totals">
+                <div v-for="total in run.totals" :key="total.name">
+                  <dt class="total-name">{{ total.label }} <small>{{ total.unit }}</small></dt>
+                  <dd :data-total="total.name">{{ amount(total) }}</dd>
+                </div>
+              </dl>
+            </section>
+            <div class="charts" :class="{ alone: scene.patches === 1, compared }">
+              <chart-view v-for="chart in frame.charts" :key="chart.title" :chart="chart" :log="frame.log"></chart-view>
+            </div>
+            <footer role="status" :class="{ ended: frame.ended }" :title="status">{{ status }}</footer>
+          </template>
+          <theory-tab v-else :theory="theory" :diagram="diagram" :messages="messages" :busy="busy" :strategy="compared ? letters[strategy] : ''"
+            @vary="vary"></theory-tab>
+        </main>
+      </div>
+      <p v-else class="loading">Loading…</p>
     </div>
-    <p v-else class="loading">Loading…</p>
   </div>
 </template>
 

@@ -130,10 +130,12 @@ module.exports = {
       }
       context.textAlign = "center";
       context.fillRect(left, Math.round(bottom), right - left, 1);
-      for (const [tick, x] of across) {
+      const widest = Math.max(...across.map(([tick]) => context.measureText(formatNumber(tick)).width));
+      const every = Math.ceil(((widest + this.em / 2) * across.length) / (right - left));
+      across.forEach(([tick, x], i) => {
         context.fillRect(Math.round(x), bottom, 1, 4);
-        context.fillText(formatNumber(tick), x, bottom + this.em);
-      }
+        if (i % every === 0) context.fillText(formatNumber(tick), x, bottom + this.em);
+      });
       context.fillText(this.chart.x, (left + right) / 2, bottom + 2.05 * this.em);
       if (!this.chart.y) return;
       context.rotate(-Math.PI / 2);
