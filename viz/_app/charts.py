@@ -19,6 +19,7 @@ WINDOW = 300  # steps
 Chart = dict[str, Any]
 
 _LEVEL_COLORS = (GREEN, PURPLE)
+_FAINT = "#A0A6AE"
 _TOTALS = {
     "treatments": ("Treatments", "× the crop's area"),
     "cost": ("Cost", "per area"),
@@ -91,7 +92,7 @@ class _Run:
     def __post_init__(self) -> None:
         self._series = self.strategy.series.until(self.step)
         spatial = self.strategy.geometry.landscape.size > 1
-        self._worst = spatial and not self.compared
+        self._detailed = spatial and not self.compared
         chancy = spatial or self.strategy.model.settings.engine != "density"
         predicts = chancy and not self.compared
         self._predicted = self.strategy.predicted.until(self.step) if predicts else {}
@@ -106,8 +107,13 @@ class _Run:
     def pests(self, hosts: list[str]) -> Iterator[Chart]:
         yield from self.species(hosts, HOST_COLORS)
         levels = self.strategy.levels.until(self.step)
-        if self._worst and levels:  # it is single patches that reach a level, seldom their mean
-            yield self._line("worst patch", self._series[Total.WORST_PATCH], GRAY, "faint")
+        everywhere = np.sum([self._series[name] for name in hosts], axis=0)
+        crop = self._series.get(Total.PEST_ON_CROP, everywhere)
+        if partly_crop := self._detailed and not np.allclose(crop, everywhere):
+            yield self._line("on the crop", crop, INK, "faint")
+        if self._detailed and levels:  # it is single patches that reach a level, seldom their mean
+            label = "its worst patch" if partly_crop else "worst patch"
+            yield self._line(label, self._series[Total.WORST_PATCH], _FAINT, "faint")
         colors = cycle(_LEVEL_COLORS[:: -1 if self.place else 1])
         for label, level in levels.items():
             if np.isnan(level[self.first :]).all():
