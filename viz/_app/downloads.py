@@ -117,7 +117,8 @@ class _Maps(MapsInMemory):
             classes = None if whole.classes is None else geometry.shown(whole.classes)
             thinned = Landscape(geometry.shown(whole.patches), classes)
         super().__init__(strategy.model.settings, thinned)
-        self._maps = {(0, snapshot.step): snapshot.density for snapshot in strategy.snapshots}
+        for snapshot in strategy.snapshots:
+            self.add(0, snapshot.step, snapshot.density.__getitem__)
 
     def dataset(self) -> "xarray.Dataset":
         maps, geometry = super().dataset(), self._geometry
