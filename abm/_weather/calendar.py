@@ -29,7 +29,7 @@ class Calendar:
         return len(self.censuses) - 1
 
     def dates(self, steps: Integers) -> Dates:
-        return self.start + self.censuses[steps].astype("timedelta64[D]")
+        return np.asarray(self.start + self.censuses[steps].astype("timedelta64[D]"))
 
     def years(self, first: int, last: int) -> float:
         """The time between two censuses."""

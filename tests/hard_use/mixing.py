@@ -52,7 +52,7 @@ class Mixer:
     globally. With `extreme`, numbers often lie at the ends of their ranges.
     """
 
-    def __init__(self, seed, folder, *, certain=False, extreme=False, continuous=None):
+    def __init__(self, seed, folder, *, certain=False, extreme=False, continuous=None, space=None):
         self.luck, self.folder = random.Random(seed), folder
         self.certain, self.extreme = certain, extreme
         self.continuous = self.sometimes(0.2) if continuous is None else continuous
@@ -62,7 +62,7 @@ class Mixer:
         self.enemies = names[3 : 3 + self.pick(0, 1, 1, 2, 3)]
         self.controls = names[6 : 6 + self.pick(0, 1, 2, 3)]
         self.has_weather = not self.continuous and self.sometimes(0.3)
-        space = self._space()
+        space = self._space(space)
         self.keys = {
             "title": self.pick("", "$\\frac{1}$ <b>&", "Broca 螟 " * 30, "two\nlines"),
             "steps": self.pick(0, 1, 3, 4, MOST_STEPS, MOST_STEPS),
@@ -157,8 +157,8 @@ class Mixer:
     def _some_classes(self):
         return self.subset(np.unique(self.classes[self.patches]).tolist())
 
-    def _space(self):
-        kind = self.pick("patch", "lattice", "raster", "raster", "network")
+    def _space(self, kind):
+        kind = kind or self.pick("patch", "lattice", "raster", "raster", "network")
         if kind == "network":
             return self._network()
         shape = (1, 1) if kind == "patch" else (self.luck.randint(1, 5), self.luck.randint(1, 7))

@@ -98,3 +98,27 @@ def test_the_command_draws_and_tells_of_any_run(seed, tmp_path):
     ended = cotesia("run", tmp_path / "mixed.toml", "--out", out, "--replicates", 2, "--animate")
     assert ended.status == 0, ended.err
     assert (out / "overview.png").stat().st_size > 10_000
+
+
+@seeds(12)
+def test_continuous_time_is_the_same_on_one_patch_and_in_the_mean_field(seed, tmp_path):
+    mixer = Mixer(seed, tmp_path, certain=True, continuous=True, space="patch")
+    mixer.keys["space"].pop("boundary", None)
+    both = on_engines(mixer.keys, tmp_path, ("density", "meanfield"))
+    lattice, mixed = (as_far_as_it_goes(scenario).series for scenario in both)
+    pd.testing.assert_frame_equal(lattice, mixed, rtol=1e-6, atol=1e-9)
+
+
+@seeds(4)
+def test_agents_and_counts_give_the_same_hosts(seed, tmp_path):
+    """Replicates are paired, as they share their random rates. A false alarm has a chance of
+    about 10⁻⁶ for each host. Only a gross error shows here: tests of the limits find a fine one.
+    """
+    mixer = Mixer(seed, tmp_path, continuous=False)
+    keys = mixer.keys | {"steps": 1, "replicates": 20}
+    keys["space"]["patch_area"] = 40 / mixer.patches.size
+    both = on_engines(keys, tmp_path, ("counts", "agents"))
+    counts, agents = (simulate(scenario).series.query("step == 1") for scenario in both)
+    for host in mixer.hosts:
+        differences = counts[host] - agents[host]
+        assert abs(differences.mean()) <= 7 * differences.sem() + 1e-12, host
