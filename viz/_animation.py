@@ -13,7 +13,7 @@ from abm import InputError, Result
 from abm._files.atomic import atomic_path
 from viz._maps import colormap_of, draw_density, kept_steps, scale_for, thinned, visible
 from viz._overview import is_spatial
-from viz._series import SeriesCharts
+from viz._series import SeriesCharts, short
 from viz._style import INK, new_figure, plain, stacked
 
 MOST_FRAMES = 200
@@ -54,10 +54,10 @@ def _frames(result: Result) -> Iterator[Image.Image]:
             draw_density(axes, maps.sel(step=steps[0]), name, scale, colormap_of(result, name)),
             axes,
         )
-        axes.set_title(plain(f"{name}, step {steps[-1]}"), fontsize=10)
+        axes.set_title(plain(f"{short(name)}, step {steps[-1]}"), fontsize=10)
     charts = SeriesCharts(result)
     charts.pests(chart := lower.subplots(), spatial=is_spatial(result))
-    chart.set_xlabel(charts.x_label)
+    charts.label_time(chart)
     cursor = chart.axvline(charts.x_of(steps[0]), color=INK, linewidth=1)
 
     # What stays the same is drawn once, and each frame draws only the rest over it.
@@ -79,7 +79,7 @@ def _frames(result: Result) -> Iterator[Image.Image]:
         cursor.set_xdata([charts.x_of(step)] * 2)
         for name, (image, axes) in images.items():
             image.set_array(visible(maps[name].sel(step=step).to_numpy(), image.norm))
-            axes.title.set_text(plain(f"{name}, step {step}"))
+            axes.title.set_text(plain(f"{short(name)}, step {step}"))
         for artist in moving:
             artist.set_visible(True)
             figure.draw_artist(artist)

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure, FigureBase
 
 from abm import Result
 from viz._maps import colormap_of, draw_classes, draw_density, kept_steps, scale_for, thinned
-from viz._series import SeriesCharts
+from viz._series import SeriesCharts, short
 from viz._style import GRAY, new_figure, plain, stacked
 
 _WIDTH = 10.0
@@ -50,7 +50,7 @@ def overview(result: Result) -> Figure:
     for axes, (_, draw) in zip(stack, panels, strict=True):
         draw(axes)
         axes.margins(x=0.005)
-    stack[-1].set_xlabel(charts.x_label)
+    charts.label_time(stack[-1])
     lower.align_ylabels(stack)
     figure.supxlabel(_footnote(result, spatial=spatial), fontsize=8, color=GRAY)
     return figure
@@ -73,7 +73,7 @@ def _map_panels(result: Result) -> list[Callable[[Axes], None]]:
         draw_density(
             axes, maps, name, scale_for([maps[name].to_numpy()]), colormap_of(result, name)
         )
-        axes.set_title(plain(f"{name}, step {step}"), fontsize=10)
+        axes.set_title(plain(f"{short(name)}, step {step}"), fontsize=10)
 
     densities = [partial(density, name) for name in names]
     return [classes, *densities] if "land_class" in maps.coords else [*densities]

@@ -5,7 +5,8 @@ from itertools import cycle
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import PercentFormatter
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from abm import Result
 from abm._schema.names import resistance_column, treated_column
@@ -24,6 +25,12 @@ from viz._style import (
 
 _DECADES = 12  # of a log axis, below the highest trough that matters
 _DASHES = ("-", "--", "-.", ":")
+_LONGEST_NAME = 30
+
+
+def short(name: str) -> str:
+    """A longer name would leave no room for the charts. Both ends are kept, as either may tell."""
+    return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 11]}…{name[-10:]}"
 
 
 class SeriesCharts:
@@ -39,9 +46,15 @@ class SeriesCharts:
         self._band = (by_step.quantile(0.05), by_step.quantile(0.95)) if several else None
         self._x = series.drop_duplicates("step")[self._clock].to_numpy()
 
-    @property
-    def x_label(self) -> str:
-        return self._clock
+    def label_time(self, axes: Axes) -> None:
+        axes.set_xlabel(self._clock)
+        if self._clock == "step":
+            axes.xaxis.set_major_locator(
+                MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True, min_n_ticks=1)
+            )
+        elif self._clock == "date":
+            axes.xaxis.set_major_locator(dates := AutoDateLocator())
+            axes.xaxis.set_major_formatter(ConciseDateFormatter(dates))
 
     def x_of(self, step: int) -> float:
         return self._x[step]  # type: ignore[no-any-return]
@@ -58,7 +71,11 @@ class SeriesCharts:
         thresholds = {name: level for name, level in self._summary["thresholds"].items() if level}
         for (name, level), color in zip(thresholds.items(), cycle(PALETTE[::2]), strict=False):
             axes.axhline(
-                level, color=color, linestyle="--", linewidth=1, label=plain(f"threshold ({name})")
+                level,
+                color=color,
+                linestyle="--",
+                linewidth=1,
+                label=plain(f"threshold ({short(name)})"),
             )
         if (level := self._summary["injury_level"]) is not None:
             axes.axhline(level, color=INK, linestyle=":", linewidth=1.4, label="injury level")
@@ -92,7 +109,7 @@ class SeriesCharts:
                 color=color,
                 alpha=0.45,
                 linewidth=0,
-                label=plain(f"patches treated ({name})"),
+                label=plain(f"patches treated ({short(name)})"),
             )
         if self.has_injury:
             self._line(axes, "above_injury", "crop above injury level", VERMILION)
@@ -100,7 +117,7 @@ class SeriesCharts:
 
     def resistance(self, axes: Axes) -> None:
         for name, color in zip(self.resistant, cycle(HOST_COLORS), strict=False):
-            self._line(axes, resistance_column(name), name, color)
+            self._line(axes, resistance_column(name), short(name), color)
         _finish_shares(tidy(axes, y="resistance allele"))
 
     def phase_plane(self, axes: Axes) -> None:
@@ -119,7 +136,7 @@ class SeriesCharts:
         axes.set(
             xscale="log" if needs_log(x) else "linear", yscale="log" if needs_log(y) else "linear"
         )
-        legend_beside(tidy(axes, x=f"{host} density", y=f"{enemy} density"))
+        legend_beside(tidy(axes, x=f"{short(host)} density", y=f"{short(enemy)} density"))
 
     @property
     def has_injury(self) -> bool:
@@ -133,7 +150,7 @@ class SeriesCharts:
         self, axes: Axes, names: list[str], colors: tuple[str, ...], suffix: str
     ) -> pd.DataFrame:
         for name, color, dashes in zip(names, cycle(colors), cycle(_DASHES), strict=False):
-            self._line(axes, name, name + suffix, color, dashes=dashes)
+            self._line(axes, name, short(name) + suffix, color, dashes=dashes)
         return self._middle[names]
 
     def _line(

@@ -1,10 +1,15 @@
 """What the user should know of a valid scenario, such as the rows left out of its tables."""
 
+from collections.abc import Iterator
+
+from abm._parameters.resolving import Surroundings
 from abm._parameters.series import read_column
 from abm._scenario.idle import idle_keys
-from abm._schema.declaration import walk
-from abm._schema.forms import Column
+from abm._schema.declaration import declarations, dotted, walk
+from abm._schema.forms import Column, Form
+from abm._schema.growth import Logistic
 from abm._schema.settings import Settings
+from abm._space.landscape import load_landscape
 from abm._space.notes import space_notes
 from abm._weather.daily import read_daily
 
@@ -16,7 +21,25 @@ def scenario_notes(scenario: Settings) -> list[str]:
         if isinstance(section, Column)
         for note in read_column(section)[0].notes
     ]
-    notes += [*space_notes(scenario), *idle_keys(scenario)]
+    notes += [*space_notes(scenario), *idle_keys(scenario), *_reversed_crowding(scenario)]
     if scenario.weather:
         notes += read_daily(scenario.weather).notes
     return list(dict.fromkeys(notes))
+
+
+def _reversed_crowding(scenario: Settings) -> Iterator[str]:
+    """r·H·(1 − H/K) is above 0 where r < 0 and H > K."""
+    for name, host in scenario.hosts.items():
+        if scenario.time != "continuous" or not isinstance(host.growth, Logistic):
+            continue
+        rate, address = host.growth.rate, ("hosts", name, "growth", "rate")
+        if isinstance(rate, Form):
+            surroundings = Surroundings(load_landscape(scenario), scenario.steps)
+            recipe = surroundings.resolve(rate, declarations(Logistic)["rate"].key, address)
+            lows = (c.location - 4 * c.scale * (c.law == "normal") for _, c in recipe.chances)
+            rate = min(recipe.span[0], *lows, 0.0)
+        if rate and rate < 0:
+            yield (
+                f"{dotted(address)} can be below 0. In the logistic equation, hosts above their "
+                "capacity then grow without bound."
+            )

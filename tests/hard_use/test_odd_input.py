@@ -6,6 +6,7 @@ import pytest
 
 from abm import InputError, Scenario, presets, simulate
 from abm._scenario.idle import idle_keys
+from abm._scenario.notes import scenario_notes
 from tests.cli import cotesia, python_process
 from tests.core.scenarios import STILL, scenario
 from tests.hard_use import samples
@@ -34,6 +35,14 @@ def test_paths_that_lead_nowhere(tmp_path):
     with pytest.raises(InputError, match="loop: the file cannot be read"):
         Scenario.load(samples.scenario_file(tmp_path, {"space": {"raster": "loop"}}))
     assert cotesia("check", "x" * 5000).status == 2
+
+
+def test_a_workbook_that_lost_its_middle(tmp_path):
+    book = tmp_path / "doses.xlsx"
+    path = samples.scenario_file(tmp_path, samples.workbook(book))
+    book.write_bytes(book.read_bytes()[:100] + book.read_bytes()[120:])
+    with pytest.raises(InputError, match="may be damaged"):
+        Scenario.load(path)
 
 
 def test_a_sheet_of_a_text_file_is_not_ignored(tmp_path):
@@ -86,6 +95,21 @@ def test_a_key_that_changes_nothing_gets_a_note(key, value):
 def test_warming_that_changes_nothing_gets_a_note(tmp_path):
     path = samples.scenario_file(tmp_path, samples.weather(tmp_path / "weather.csv"))
     assert "warming has no effect" in cotesia("check", path, "--set", "weather.warming=2").err
+
+
+@pytest.mark.parametrize(
+    ("rate", "noted"),
+    [
+        (-0.4, True),
+        ({"cosine": {"mean": 0.2, "amplitude": 0.5, "period": 12}}, True),
+        ({"normal": {"mean": 0.2, "sd": 0.2}}, True),
+        ({"uniform": {"low": 0, "high": 1}}, False),
+    ],
+)
+def test_a_logistic_rate_below_0_gets_a_note_in_continuous_time(rate, noted):
+    growth = {"model": "logistic", "rate": rate, "capacity": 2}
+    notes = scenario_notes(scenario({"hosts.pest.growth": growth, "time": "continuous"}))
+    assert any("without bound" in note for note in notes) == noted
 
 
 def test_no_preset_has_such_a_key():

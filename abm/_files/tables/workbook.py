@@ -17,6 +17,15 @@ if TYPE_CHECKING:
     from python_calamine import CalamineSheet
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ARCHIVE_ERRORS = (
+    zipfile.BadZipFile,
+    zlib.error,
+    KeyError,
+    RuntimeError,
+    EOFError,
+    ValueError,
+    OSError,
+)
 _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Za-z]+)(\d+)["'][^<>]*(?<!/)>""")
 
 
@@ -39,7 +48,9 @@ def read_workbook(path: Path, content: bytes, sheet: str | None, heading: Headin
                 hint = suggestion(sheet, book.sheet_names)
                 raise InputError(f'{path}: there is no sheet "{sheet}". {hint}')
         sheets = {name: _rows(book.get_sheet_by_name(name)) for name in names}
-    except (CalamineError, zipfile.BadZipFile, zlib.error, KeyError, RuntimeError, EOFError):
+    except InputError:
+        raise
+    except (CalamineError, *_ARCHIVE_ERRORS):
         raise InputError(
             f"{path}: this is not an .xlsx workbook that can be read: it may be damaged, have a "
             "password, or be an .xls or .ods file. Save it as .xlsx or as CSV."

@@ -1,14 +1,13 @@
 """Dispersal to the neighbors. What is sent each way is a map, which the neighbors then add up."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from abm._compiled.operation import Block, Bytes, Row, Words, operation
 from abm._engines.counts.dispersal.moves import DrawnMove
 from abm._engines.lattice.dispersal.neighbors import wrap_border
 from abm._sampling.binomial import eighths
 from abm._sampling.luck import luck_of
-from abm._space.neighbors import OFFSETS
+from abm._space.neighbors import OFFSETS, barred_ways
 
 
 class ToNeighbors(DrawnMove):
@@ -29,23 +28,12 @@ class ToNeighbors(DrawnMove):
 
     def settle(self) -> None:
         program, patches = self.program, self.shop.patches
-        barred = program.fixed_map(program.layout.flat(self._barred(), np.uint8))
+        bits = barred_ways(self.shop.plan.landscape, self._space.neighborhood, self._space.boundary)
+        barred = program.fixed_map(program.layout.flat(bits, np.uint8))
         for way, (down, right) in enumerate(OFFSETS[self._space.neighborhood]):
             sent = self._sent[way]
             came = sent.shifted(-(down * program.layout.width + right))
             program.each(_settle, self.stock, came, sent, patches, barred, program.words(1 << way))
-
-    def _barred(self) -> NDArray[np.uint8]:
-        """For each cell, a bit for each way on which insects are turned back."""
-        patches = self.shop.plan.landscape.patches
-        bits = np.zeros(patches.shape, dtype=np.uint8)
-        if self._space.boundary != "absorbing":
-            rows, columns = patches.shape
-            wraps = self._space.boundary == "periodic"
-            barred = (~np.pad(patches, 1, mode="wrap" if wraps else "constant")).view(np.uint8)
-            for way, (down, right) in enumerate(OFFSETS[self._space.neighborhood]):
-                bits |= barred[1 + down : 1 + down + rows, 1 + right : 1 + right + columns] << way
-        return bits
 
 
 @operation
