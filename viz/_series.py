@@ -53,8 +53,8 @@ class SeriesCharts:
                 MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True, min_n_ticks=1)
             )
         elif self._clock == "date":
-            axes.xaxis.set_major_locator(dates := AutoDateLocator())
-            axes.xaxis.set_major_formatter(ConciseDateFormatter(dates))
+            axes.xaxis.set_major_locator(dates := AutoDateLocator())  # type: ignore[no-untyped-call]
+            axes.xaxis.set_major_formatter(ConciseDateFormatter(dates))  # type: ignore[no-untyped-call]
 
     def x_of(self, step: int) -> float:
         return self._x[step]  # type: ignore[no-any-return]

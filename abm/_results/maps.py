@@ -61,7 +61,7 @@ class MapsInMemory(MapStore):
 
     def add(self, replicate: int, step: int, density: Callable[[str], Floats]) -> None:
         for name, cells in self._cells.items():
-            cells += density(name).tobytes()
+            cells += np.asarray(density(name), dtype=np.float64).tobytes()
         self._replicates.append(replicate)
         self._steps.append(step)
 
