@@ -27,7 +27,6 @@ from meanfield._flow import Flow
 from meanfield._generations import Generations
 from meanfield._growth import Exponential, Growth, Hassell, Logistic, ProutMcChesney, Ricker
 from meanfield._model import Model
-from meanfield._patch import Patch
 from meanfield._readshaw_cuff import ReadshawCuff
 from meanfield._resistance import Resistance
 from meanfield._species import Host, Leslie, Parasitoid, Superpredator
@@ -57,7 +56,6 @@ __all__ = [
     "Model",
     "NotApplicableError",
     "Parasitoid",
-    "Patch",
     "PhasePlane",
     "ProutMcChesney",
     "ReadshawCuff",

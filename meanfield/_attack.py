@@ -24,12 +24,12 @@ class Attack:
     aggregation: BySpecies | None = None
     switching: Value = 0.0
 
-    def attacks(self, host: str) -> bool:
+    def _attacks(self, host: str) -> bool:
         return of(self.rate, host, None) is not None
 
-    def risks(self, hosts: Mapping[str, Value]) -> dict[str, Value]:
+    def _risks(self, hosts: Mapping[str, Value]) -> dict[str, Value]:
         """The risk x from one parasitoid, for each of the `hosts` that it attacks."""
-        search = {h: self._search(h, density) for h, density in hosts.items() if self.attacks(h)}
+        search = {h: self._search(h, density) for h, density in hosts.items() if self._attacks(h)}
         if len(search) > 1 and not always(self.switching, 0):
             weights = preferences({host: hosts[host] for host in search}, self.switching)
             search = {host: rate * weights[host] for host, rate in search.items()}
@@ -38,7 +38,7 @@ class Attack:
         busy = total(a * of(self.handling_time, h, 0.0) * hosts[h] for h, a in search.items())
         return {host: rate / (1 + busy) for host, rate in search.items()}
 
-    def hazard(self, host: str, risk: Value) -> Value:
+    def _hazard(self, host: str, risk: Value) -> Value:
         """−ln f, where a share f escapes the risk x.
 
         f = exp(−x) (Nicholson–Bailey), or (1 + x/k)^(−k) with `aggregation` k (May).

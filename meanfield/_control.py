@@ -45,23 +45,23 @@ class Control:
         if self.every < 1:
             raise ValueError(f"every must be at least 1, not {self.every}")
 
-    def due(self, step: int) -> bool:
+    def _due(self, step: int) -> bool:
         if self.at is not None:
             return step in self.at
         ended = self.stop is not None and step > self.stop
         return step >= self.start and not ended and (step - self.start) % self.every == 0
 
     @property
-    def last(self) -> int | None:
+    def _last(self) -> int | None:
         """The last step on which it may be due, if it ever ends."""
         return self.stop if self.at is None else max(self.at, default=-1)
 
-    def triggered(self, patch: Patch) -> Value:
+    def _triggered(self, patch: Patch) -> Value:
         if always(self.threshold, 0):
             return True
         return patch.watched(self.watch) >= self.threshold * AT_THRESHOLD
 
-    def act(self, patch: Patch, hosts: Sequence[Host], where: Value, time: Value = 0.0) -> None:
+    def _act(self, patch: Patch, hosts: Sequence[Host], where: Value, time: Value = 0.0) -> None:
         """Treat the patch, and note the pulse in it. `where` picks among models of arrays."""
         if not anywhere(where):
             return

@@ -24,7 +24,7 @@ class Flow(Model):
     time. `tolerance` is the relative error allowed in each step of the solver.
     """
 
-    timings = (Stage.BEFORE_DISPERSAL, Stage.AFTER_DISPERSAL, ON_CROSSING)
+    _timings = (Stage.BEFORE_DISPERSAL, Stage.AFTER_DISPERSAL, ON_CROSSING)
 
     def __init__(self, *parts: Part, step_length: Value = 1.0, tolerance: float = 1e-11) -> None:
         super().__init__(*parts)
@@ -41,7 +41,7 @@ class Flow(Model):
         ):
             raise ValueError("resistance, sterile, survival and aggregation belong to Generations")
 
-    def with_parts(self, *parts: Part, step_length: Value | None = None) -> Self:
+    def _with_parts(self, *parts: Part, step_length: Value | None = None) -> Self:
         length = self.step_length if step_length is None else step_length
         return type(self)(*parts, step_length=length, tolerance=self.tolerance)
 
@@ -51,14 +51,14 @@ class Flow(Model):
         hosts = {host.name: density[host.name] for host in self.hosts}
         growth = {host.name: host.growth.per_capita(hosts[host.name]) for host in self.hosts}
         for enemy in self.parasitoids:
-            adults, risks = density[enemy.name], enemy.attack.risks(hosts)
+            adults, risks = density[enemy.name], enemy.attack._risks(hosts)
             for host, risk in risks.items():
                 growth[host] = growth[host] - risk * adults
             if enemy.growth:
-                births = enemy.growth.per_capita(adults, total(hosts[host] for host in risks))
+                births = enemy.growth._per_capita(adults, total(hosts[host] for host in risks))
             else:
                 births = total(of(enemy.conversion, h, 1.0) * risks[h] * hosts[h] for h in risks)
-            eaten = enemy.superpredator.mortality(time) if enemy.superpredator else 0.0
+            eaten = enemy.superpredator._mortality(time) if enemy.superpredator else 0.0
             growth[enemy.name] = births - enemy.mortality - eaten
         rates = np.empty(state.shape)
         for row, name in enumerate(self.species):
@@ -69,17 +69,17 @@ class Flow(Model):
         """dH/dt and dP/dt."""
         return np.asarray(state * self.per_capita(state, time))
 
-    def doom(self, patch: Patch) -> None:
+    def _doom(self, patch: Patch) -> None:
         """Hosts die where K = 0, and a Leslie predator where it has no hosts."""
         for host in self.hosts:
-            patch.hosts[host.name].healthy = patch.hosts[host.name].healthy * host.growth.habitable
+            patch.hosts[host.name].healthy = patch.hosts[host.name].healthy * host.growth._habitable
         for enemy in (enemy for enemy in self.parasitoids if enemy.growth):
-            prey = total(b.healthy for h, b in patch.hosts.items() if enemy.attack.attacks(h))
+            prey = total(b.healthy for h, b in patch.hosts.items() if enemy.attack._attacks(h))
             patch.parasitoids[enemy.name] = patch.parasitoids[enemy.name] * (prey > 0)
 
     @cached_property
-    def onset(self) -> int:
-        onset = super().onset
+    def _onset(self) -> int:
+        onset = super()._onset
         for enemy in self.parasitoids:
             if enemy.superpredator and anywhere(enemy.superpredator.decay > 0):
                 decay = np.asarray(enemy.superpredator.decay * self.step_length)
@@ -90,5 +90,5 @@ class Flow(Model):
         return {Stage.REPRODUCTION: self._interval}
 
     def _interval(self, patch: Patch, step: int) -> None:
-        armed = [c for c in self.controls if c.timing == ON_CROSSING and c.due(step)]
+        armed = [c for c in self.controls if c.timing == ON_CROSSING and c._due(step)]
         follow(self, patch, armed, step)

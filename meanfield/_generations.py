@@ -13,7 +13,7 @@ class Generations(Model):
     >>> hosts, parasitoids = model.run([25, 10], steps=20)
     """
 
-    timings = (
+    _timings = (
         Stage.BEFORE_DISPERSAL,
         Stage.AFTER_DISPERSAL,
         Stage.BEFORE_PARASITISM,
@@ -44,8 +44,8 @@ class Generations(Model):
         healthy = {name: brood.healthy for name, brood in patch.hosts.items()}
         hazards: dict[str, dict[str, Value]] = {}
         for enemy in self.parasitoids:
-            for host, risk in enemy.attack.risks(healthy).items():
-                hazard = enemy.attack.hazard(host, risk * patch.parasitoids[enemy.name])
+            for host, risk in enemy.attack._risks(healthy).items():
+                hazard = enemy.attack._hazard(host, risk * patch.parasitoids[enemy.name])
                 hazards.setdefault(host, {})[enemy.name] = hazard
         for host, by_enemy in hazards.items():
             brood, whole = patch.hosts[host], total(by_enemy.values())

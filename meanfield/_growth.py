@@ -21,7 +21,7 @@ class Growth(ABC):
         raise ValueError(f"{type(self).__name__} growth has no form in continuous time")
 
     @property
-    def habitable(self) -> Value:
+    def _habitable(self) -> Value:
         """Whether hosts can live here at all."""
         return True
 
@@ -54,16 +54,16 @@ class _Crowded(_Multiplying):
     capacity: Value
 
     @cached_property
-    def habitable(self) -> Value:
+    def _habitable(self) -> Value:
         return self.capacity > 0
 
     @cached_property
     def _uncrowded(self) -> Value:
-        return self._factor * self.habitable
+        return self._factor * self._habitable
 
     @cached_property
     def _capacity(self) -> Value:
-        return np.where(self.habitable, self.capacity, np.inf)[()]
+        return np.where(self._habitable, self.capacity, np.inf)[()]
 
     @cached_property
     def _strength(self) -> Value:

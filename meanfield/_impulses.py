@@ -20,21 +20,21 @@ MOST_PULSES = 1000
 
 def follow(flow: "Flow", patch: Patch, controls: Sequence[Control], step: int) -> None:
     """Take a patch through one interval, from each crossing of a threshold to the next."""
-    flow.doom(patch)
+    flow._doom(patch)
     for control in controls:
         reached = patch.watched(control.watch) >= control.threshold * (1 - NEAR)
-        control.act(patch, flow.hosts, reached)
+        control._act(patch, flow.hosts, reached)
 
     # In a model of arrays, each has its own crossings, and so its own clock.
     elapsed: Value = 0.0
     pulses: Value = 0
     while True:
-        flow.doom(patch)
+        flow._doom(patch)
         state = patch.state()
         watches = [Watch(flow, control, state) for control in controls]
         now, left = step * flow.step_length + elapsed, flow.step_length - elapsed
         state, share, crossed = integrate(flow, state, now, left, watches)
-        moved = flow.patch(state)
+        moved = flow._patch(state)
         patch.hosts, patch.parasitoids = moved.hosts, moved.parasitoids
         if not anywhere(crossed):
             return
@@ -44,7 +44,7 @@ def follow(flow: "Flow", patch: Patch, controls: Sequence[Control], step: int) -
         for control in controls:
             gap = np.abs(patch.watched(control.watch) - control.threshold)
             acts = np.logical_and(inside, gap < NEAR * control.threshold)
-            control.act(patch, flow.hosts, acts, elapsed)
+            control._act(patch, flow.hosts, acts, elapsed)
             pulses = pulses + acts
             if anywhere(pulses > MOST_PULSES):
                 raise IntegrationError(

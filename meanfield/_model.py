@@ -27,18 +27,23 @@ class Model(System):
 
     A *state* holds the model's variables along its first axis. They are the species' densities,
     except that a resistant host has two variables, and a blowfly one more for each day of delay.
+
+    Attributes:
+        hosts, parasitoids, controls: Its parts, each in the order given.
+        species: The names of the hosts, and then of the parasitoids.
+        step_length: The time from one census to the next.
     """
 
-    timings: ClassVar[tuple[str, ...]]
+    _timings: ClassVar[tuple[str, ...]]
     step_length: Value = 1.0
 
     def __init__(self, *parts: Part) -> None:
         self.hosts = tuple(part for part in parts if isinstance(part, Host))
         self.parasitoids = tuple(part for part in parts if isinstance(part, Parasitoid))
         self.controls = tuple(part for part in parts if isinstance(part, Control))
-        self.species = tuple(part.name for part in self.populations)
+        self.species = tuple(part.name for part in self._populations)
         self._check(parts)
-        sizes = (sum(host.brood.lineages(host)) for host in self.hosts)
+        sizes = (sum(host._brood.lineages(host)) for host in self.hosts)
         self._rows = [slice(*ends) for ends in pairwise(accumulate(sizes, initial=0))]
         self._schedule = self._processes() | {Stage.CENSUS: self._census}
         for stage in Stage:
@@ -50,36 +55,36 @@ class Model(System):
     def _processes(self) -> dict[Stage, Process]:
         """The biology, by the stage in which it happens."""
 
-    def with_parts(self, *parts: Part) -> Self:
+    def _with_parts(self, *parts: Part) -> Self:
         """A model of the same kind, made of other parts."""
         return type(self)(*parts)
 
     def uncontrolled(self) -> Self:
         """The same species, left to themselves."""
-        return self.with_parts(*self.populations)
+        return self._with_parts(*self._populations)
 
     # Stepping
 
     def step(self, state: Array, step: int = 0) -> Array:
         """The state at the census after `step`."""
-        return self.stepped(state, step).state()
+        return self._stepped(state, step).state()
 
-    def stepped(self, state: Array, step: int = 0) -> Patch:
+    def _stepped(self, state: Array, step: int = 0) -> Patch:
         """The patch at the census after `step`, with the pulses that it met."""
-        patch = self.patch(state)
+        patch = self._patch(state)
         for process in self._in_order:
             process(patch, step)
         return patch
 
-    def advance(self, patch: Patch, stage: Stage, step: int = 0) -> None:
+    def _advance(self, patch: Patch, stage: Stage, step: int = 0) -> None:
         """Take a patch through one stage of `step`."""
         if process := self._schedule.get(stage):
             process(patch, step)
 
     def _treat(self, controls: list[Control], patch: Patch, step: int) -> None:
         for control in controls:
-            if control.due(step):
-                control.act(patch, self.hosts, control.triggered(patch))
+            if control._due(step):
+                control._act(patch, self.hosts, control._triggered(patch))
 
     def _census(self, patch: Patch, step: int) -> None:
         for host in self.hosts:
@@ -101,55 +106,57 @@ class Model(System):
         if not all((density >= 0).all() for density in given):
             raise ValueError("a starting density must be 0 or more")
         hosts = zip(self.hosts, given, strict=False)
-        rows = [row for host, density in hosts for row in host.brood.start(host, density)]
+        rows = [row for host, density in hosts for row in host._brood.start(host, density)]
         rows += given[len(self.hosts) :]
-        return np.array(np.broadcast_arrays(*rows, np.empty(self.shape))[:-1])
+        return np.array(np.broadcast_arrays(*rows, np.empty(self._shape))[:-1])
 
-    def patch(self, state: Array) -> Patch:
+    def _patch(self, state: Array) -> Patch:
         """A patch at the start of a step."""
         hosts = zip(self.hosts, self._rows, strict=True)
         first = self._rows[-1].stop
         return Patch(
-            {host.name: host.brood(state[rows]) for host, rows in hosts},
+            {host.name: host._brood(state[rows]) for host, rows in hosts},
             {enemy.name: state[row] for row, enemy in enumerate(self.parasitoids, first)},
         )
 
     def densities(self, state: Array) -> Array:
         """The density of each species, along the first axis."""
-        return np.array(self.patch(state).densities())
+        return np.array(self._patch(state).densities())
 
     def resistance(self, state: Array) -> dict[str, Value]:
         """The frequency of the R allele in each host that has one."""
-        broods = self.patch(state).hosts.items()
+        broods = self._patch(state).hosts.items()
         return {name: b.frequency for name, b in broods if isinstance(b, ResistantBrood)}
 
     @property
-    def lineages(self) -> list[int]:
+    def _lineages(self) -> list[int]:
         """The sizes of the groups of variables that can die out apart from each other."""
-        sizes = [size for host in self.hosts for size in host.brood.lineages(host)]
+        sizes = [size for host in self.hosts for size in host._brood.lineages(host)]
         return sizes + [1] * len(self.parasitoids)
 
     @cached_property
-    def shape(self) -> tuple[int, ...]:
+    def _shape(self) -> tuple[int, ...]:
         """The shape to which its rates broadcast."""
-        parts = (*self.populations, *self.controls, self.step_length)
+        parts = (*self._populations, *self.controls, self.step_length)
         return np.broadcast_shapes(*(rate.shape for part in parts for rate in arrays_in(part)))
 
     # The calendar
 
     def at(self, step: int) -> Self:
+        """The model itself, whose rates are the same on every step."""
         return self
 
     @cached_property
-    def onset(self) -> int:
-        return max((c.start if c.last is None else c.last + 1 for c in self.controls), default=0)
+    def _onset(self) -> int:
+        return max((c.start if c._last is None else c._last + 1 for c in self.controls), default=0)
 
     @cached_property
     def period(self) -> int:
-        return lcm(*(control.every for control in self.controls if control.last is None))
+        """The steps in which the calendar of its controls repeats."""
+        return lcm(*(control.every for control in self.controls if control._last is None))
 
     @property
-    def populations(self) -> tuple[Host | Parasitoid, ...]:
+    def _populations(self) -> tuple[Host | Parasitoid, ...]:
         return (*self.hosts, *self.parasitoids)
 
     def _check(self, parts: tuple[Part, ...]) -> None:
@@ -159,8 +166,8 @@ class Model(System):
             raise ValueError(f"each species needs a name of its own, not {self.species}")
         hosts, enemies = self.species[: len(self.hosts)], self.species[len(self.hosts) :]
         for control in self.controls:
-            if control.timing not in self.timings:
-                choices = ", ".join(self.timings)
+            if control.timing not in self._timings:
+                choices = ", ".join(self._timings)
                 raise ValueError(f'timing "{control.timing}" is not one of: {choices}')
             watched = {control.watch: None} if control.watch else None
             _known(hosts, watched, control.host_survival, control.parasitized_survival)

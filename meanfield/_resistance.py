@@ -24,13 +24,13 @@ class Resistance:
     protection: Value = 1.0
     against: Collection[str] | None = None
 
-    def survival(self, control: str, susceptible: Value) -> Genotypes:
+    def _survival(self, control: str, susceptible: Value) -> Genotypes:
         """Where SS survives with i, RR does with i + protection·(1 − i), and RS in between."""
         resisted = self.against is None or control in self.against
         gain = self.protection * (1 - susceptible) if resisted else 0.0
         return susceptible, susceptible + self.dominance * gain, susceptible + gain
 
-    def fecundity(self) -> Genotypes:
+    def _fecundity(self) -> Genotypes:
         return 1.0, 1 - self.dominance * self.cost, 1 - self.cost
 
 
@@ -68,7 +68,7 @@ class ResistantBrood(Brood):
         return ratio(healthy + parasitized, self.living, float("nan"))
 
     def spray(self, host: "Host", control: str, healthy: Value, parasitized: Value) -> None:
-        survival = _locus(host).survival
+        survival = _locus(host)._survival
         healthy, self._healthy = _select(self._healthy, survival(control, healthy))
         parasitized, self._parasitized = _select(self._parasitized, survival(control, parasitized))
         super().spray(host, control, healthy, parasitized)
@@ -78,7 +78,7 @@ class ResistantBrood(Brood):
         self._parasitized = self._healthy
 
     def reproduce(self, host: "Host") -> None:
-        fecundity, parents = _select(self._healthy, _locus(host).fecundity())
+        fecundity, parents = _select(self._healthy, _locus(host)._fecundity())
         self.offspring = self.offspring * fecundity
         self._healthy = _mated(*_alleles(parents))
         super().reproduce(host)

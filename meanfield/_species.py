@@ -28,7 +28,7 @@ class Host:
             raise ValueError("resistance needs separate generations, which ReadshawCuff has not")
 
     @cached_property
-    def brood(self) -> type[Brood]:
+    def _brood(self) -> type[Brood]:
         """The kind of book-keeping that its life cycle needs."""
         if isinstance(self.growth, ReadshawCuff):
             return DelayedBrood
@@ -45,7 +45,7 @@ class Leslie:
     rate: Value
     hosts_needed: Value
 
-    def per_capita(self, predators: Value, hosts: Value) -> Value:
+    def _per_capita(self, predators: Value, hosts: Value) -> Value:
         return self.rate * (1 - self.hosts_needed * ratio(predators, hosts))
 
 
@@ -57,7 +57,7 @@ class Superpredator:
     rate: Value
     decay: Value = 0.0
 
-    def mortality(self, time: Value) -> Value:
+    def _mortality(self, time: Value) -> Value:
         return self.rate * self.density * np.exp(-self.decay * time)
 
 

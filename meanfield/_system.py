@@ -26,13 +26,13 @@ class System(ABC):
 
     @property
     @abstractmethod
-    def onset(self) -> int:
+    def _onset(self) -> int:
         """The step from which its calendar only repeats."""
 
     @property
     @abstractmethod
     def period(self) -> int | None:
-        """The steps in which it then repeats, if it does. 1 means that all steps are alike."""
+        """The steps in which its calendar comes to repeat, if it does. 1 means that all steps are alike."""
 
     def run(self, start: Start, *, steps: int) -> Array:
         """The densities at each census, as (species, steps + 1, *the shape of any arrays).
@@ -64,17 +64,19 @@ class Forced(System):
 
     def __init__(self, build: Callable[[int], "Model"], *, period: int | None = None) -> None:
         self._build = lru_cache(maxsize=1024)(build)
-        self.forcing = period
+        self._forcing = period
 
     def at(self, step: int) -> "Model":
-        if self.forcing and step >= self.onset:
-            step = self.onset + (step - self.onset) % self.forcing
+        """The model in force on a step."""
+        if self._forcing and step >= self._onset:
+            step = self._onset + (step - self._onset) % self._forcing
         return self._build(step)
 
     @cached_property
-    def onset(self) -> int:
-        return self._build(0).onset
+    def _onset(self) -> int:
+        return self._build(0)._onset
 
     @cached_property
     def period(self) -> int | None:
-        return lcm(self.forcing, self.at(0).period) if self.forcing else None
+        """The steps in which its rates and its calendar repeat together, if they do."""
+        return lcm(self._forcing, self.at(0).period) if self._forcing else None

@@ -106,7 +106,7 @@ def _draw_densities(axes: Axes, diagram: meanfield.Bifurcation, name: str) -> No
     fresh = np.isfinite(ordered) & ~(np.diff(ordered, axis=0, prepend=-np.inf) <= 1e-6 * ordered)
     values = np.broadcast_to(diagram.values, kept.shape)
     size = float(np.clip(200 / np.sqrt(fresh.sum() + 1), 1.1, 3.5))
-    color = species_colors(diagram.model)[name]
+    color = species_colors(diagram._model)[name]
     axes.plot(
         values[fresh],
         ordered[fresh],

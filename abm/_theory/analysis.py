@@ -41,7 +41,8 @@ class Analysis:
         self.notes = mixed.notes
         self.reasons: dict[str, str] = {}
         self._irregularity = mixed.irregularity
-        self._steps = steps or (None if mixed.period or self.continuous else _UNREPEATED_STEPS)
+        continuous = scenario.time == "continuous"
+        self._steps = steps or (None if mixed.period or continuous else _UNREPEATED_STEPS)
 
         system, first = self.system, self.system.at(0)
         self.equilibria = self._try("equilibria", lambda: meanfield.equilibria(system)) or []
@@ -59,10 +60,6 @@ class Analysis:
         self.smallest_sterile_release: dict[str, float] = {}
         if first.controls:
             self._try("eradication", self._eradication)
-
-    @property
-    def continuous(self) -> bool:
-        return self.scenario.time == "continuous"
 
     def to_dict(self) -> dict[str, Any]:
         """All of it, as JSON can hold it. What is missing or infinite is None."""

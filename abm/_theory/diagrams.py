@@ -86,7 +86,7 @@ def _prepared(
     family = Family(everlasting(scenario), vary)
     if steps is None:
         # The stretch that is judged must come after the last change in the calendar.
-        onset = max(corner.system.onset for corner in family.corners)
+        onset = max(corner.system._onset for corner in family.corners)
         steps = _STEPS[scenario.time] + min(onset, 4 * _STEPS[scenario.time])
     if family.corners[0].listed:
         steps = min(steps, scenario.steps - 1)
@@ -96,7 +96,7 @@ def _prepared(
 
 
 def _require_room(family: Family, runs: int, steps: int) -> None:
-    variables = max(sum(corner.system.at(0).lineages) for corner in family.corners)
+    variables = max(sum(corner.system.at(0)._lineages) for corner in family.corners)
     require_memory(
         8 * variables * (runs + 6 * min(runs, 2048)) * judged(steps),
         "the diagram",

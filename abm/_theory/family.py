@@ -105,7 +105,7 @@ class Family:
 
 def _essence(member: Mixed) -> list[object]:
     models = [member.equations.at(step) for step in range(min(3, member.scenario.steps) or 1)]
-    return [member.equations.start, *((m.populations, m.controls, m.step_length) for m in models)]
+    return [member.equations.start, *((m._populations, m.controls, m.step_length) for m in models)]
 
 
 def _typed(scenario: Scenario, key: str, values: ArrayLike) -> Array:

@@ -33,7 +33,7 @@ class Mixed:
         self.listed: list[str] = []
         """The keys that a file gives, for the scenario's steps only."""
         periods = []
-        ended = [("controls", c.name) for c in self.equations.at(0).controls if c.last is not None]
+        ended = [("controls", c.name) for c in self.equations.at(0).controls if c._last is not None]
         for slot, parameter in self.equations.changing.items():
             if slot.key == "parasitized_survival" and scenario.controls[slot.name].case:
                 continue  # It is the host_survival, which has its own turn.
@@ -74,13 +74,13 @@ class Mixed:
         notes += [
             f"Under extinct_below, {species.name} cannot invade from zero, so its absence is "
             "stable."
-            for species in self.equations.at(0).populations
+            for species in self.equations.at(0)._populations
             if species.extinct_below
         ]
         for control in self.equations.at(0).controls:
-            if control.last is not None:
+            if control._last is not None:
                 notes.append(
-                    f"{dotted(('controls', control.name))} ends at step {control.last:,}, "
+                    f"{dotted(('controls', control.name))} ends at step {control._last:,}, "
                     "so the long run is without it."
                 )
         return notes

@@ -110,7 +110,7 @@ def _listed(items: list[str]) -> str:
 def _unit(analysis: "Analysis") -> str:
     if isinstance(analysis.system.at(0).hosts[0].growth, ReadshawCuff):
         return "day"
-    return "unit of time" if analysis.continuous else "generation"
+    return "unit of time" if analysis.scenario.time == "continuous" else "generation"
 
 
 def _time(analysis: "Analysis", time: float) -> str:

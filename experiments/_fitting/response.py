@@ -37,18 +37,18 @@ class ResponseFit(Fit):
     """Its `estimates` are those of each group's best model.
 
     `models` ranks all that were fitted, with their own estimates. `fitted` has each trial with
-    the best model's prediction and deviance residual, and `curves` each model's line.
+    the best model's prediction and deviance residual.
     """
 
     models: pd.DataFrame = field(repr=False)
     fitted: pd.DataFrame = field(repr=False)
-    curves: pd.DataFrame = field(repr=False, metadata={"json": False})
-    parasitism: bool = field(repr=False, metadata={"json": False})
+    _curves: pd.DataFrame = field(repr=False, metadata={"json": False})
+    _parasitism: bool = field(repr=False, metadata={"json": False})
 
     def figure(self) -> "Figure":
         from viz._fits.response import response_figure
 
-        return response_figure(self.fitted, self.curves, parasitism=self.parasitism)
+        return response_figure(self.fitted, self._curves, parasitism=self._parasitism)
 
 
 def fit_response(
@@ -111,8 +111,8 @@ def fit_response(
         notes=trials.table.notes,
         models=pd.DataFrame(ranking),
         fitted=pd.concat(fitted, ignore_index=True),
-        curves=pd.concat(curves, ignore_index=True),
-        parasitism=bool(parasitized),
+        _curves=pd.concat(curves, ignore_index=True),
+        _parasitism=bool(parasitized),
     )
 
 

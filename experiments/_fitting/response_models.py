@@ -56,8 +56,8 @@ class ResponseModel:
             saturation=saturation,
             aggregation=values.get("aggregation"),
         )
-        risk = effort * attack.risks({"host": density})["host"]
-        return risk if self.form == "replaced" else -np.expm1(-attack.hazard("host", risk))
+        risk = effort * attack._risks({"host": density})["host"]
+        return risk if self.form == "replaced" else -np.expm1(-attack._hazard("host", risk))
 
 
 def _depleted(search: Floats, handling: Floats, density: Floats, b: float, c: float) -> Floats:

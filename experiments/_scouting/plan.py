@@ -23,14 +23,14 @@ _MEANS = 40
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class SamplingPlan:
-    """Wald's sequential `plan`, with what it will do in the field.
+    """Wald's sequential plan, with what it will do in the field.
 
     `stop_lines` has the whole totals at which to leave or treat after each sample. `performance`
     has, by true mean, the chance of leaving (the operating characteristic), the expected number
     of samples, and the fixed number that gives the chosen `precision`.
     """
 
-    plan: SequentialPlan
+    _plan: SequentialPlan
     threshold: float
     precision: float
     fixed_samples: int
@@ -44,28 +44,28 @@ class SamplingPlan:
         """What these counts say, "treat", "leave" or "continue", and after how many of them."""
         if not all(count >= 0 and count % 1 == 0 for count in counts):
             raise InputError("Counts must be whole numbers, 0 or more.")
-        decision, samples = self.plan.scout(counts)
+        decision, samples = self._plan.scout(counts)
         return Decision(decision).name.lower(), samples
 
     def to_dict(self) -> dict[str, Any]:
-        """Everything in it, ready for JSON."""
+        """Everything in it, ready for JSON, with the plan's settings, slope and intercepts."""
         lines = ("slope", "lower_intercept", "upper_intercept")
-        found = asdict(self.plan) | {name: getattr(self.plan, name) for name in lines}
-        rest = {name: value for name, value in vars(self).items() if name != "plan"}
+        found = asdict(self._plan) | {name: getattr(self._plan, name) for name in lines}
+        rest = {name: value for name, value in vars(self).items() if name != "_plan"}
         return dict(plain({"format": FORMAT} | found | rest))
 
     def figure(self) -> "Figure":
         """The stop lines, the chance of treating and the effort."""
         from viz._scouting.curves import plan_figure
 
-        return plan_figure(self.plan, self.threshold, self.performance, self.precision)
+        return plan_figure(self._plan, self.threshold, self.performance, self.precision)
 
     def sheet(self) -> "list[Figure]":
         """The pages to print and take to the field."""
         from viz._scouting.sheet import field_sheet
 
         risks = self.actual_false_alarm, self.actual_miss
-        return field_sheet(self.plan, self.threshold, self.stop_lines, risks)
+        return field_sheet(self._plan, self.threshold, self.stop_lines, risks)
 
 
 def sampling_plan(
@@ -124,7 +124,7 @@ def sampling_plan(
     performance = pd.DataFrame(rows, columns=columns)
     alarms, misses = 1 - exact_performance(plan, safe)[0], exact_performance(plan, damaging)[0]
     return SamplingPlan(
-        plan=plan,
+        _plan=plan,
         threshold=threshold,
         precision=precision,
         fixed_samples=fixed_samples(threshold),

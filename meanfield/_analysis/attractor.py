@@ -48,19 +48,19 @@ def attractor(
     """
     model = single(system)
     steps = steps or (_INTERVALS if isinstance(model, Flow) else _GENERATIONS)
-    if max(system.onset / 4, 6 * (system.period or 1)) > steps:
+    if max(system._onset / 4, 6 * (system.period or 1)) > steps:
         raise NotApplicableError(
             f"The rates and controls do not settle into a rhythm within {steps:,} steps, "
             "so there is no long run to describe."
         )
     state = system.at(0).start(start)
-    orbit = system.orbit(state, system.onset)
+    orbit = system.orbit(state, system._onset)
     followed, turn = max(steps // 16, 6 * (system.period or 1), 64), None
     while True:
         done = orbit.shape[1] - 1
-        more = system.orbit(orbit[:, -1], system.onset + followed - done, first=done, discard=1)
+        more = system.orbit(orbit[:, -1], system._onset + followed - done, first=done, discard=1)
         orbit = np.concatenate([orbit, more], axis=1)
-        first = system.onset + followed // 2
+        first = system._onset + followed // 2
         verdict = judge(system, state[:, None], orbit[:, first:, None], first)
         swinging = verdict.kind[0] in (Kind.CYCLE, Kind.CLOSED_CURVE, Kind.CHAOS, Kind.UNSETTLED)
         if isinstance(model, Flow) and system.period == 1 and swinging:

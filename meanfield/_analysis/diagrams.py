@@ -48,7 +48,7 @@ class Bifurcation:
     """The name of the rate, for figures."""
 
     @property
-    def model(self) -> Model:
+    def _model(self) -> Model:
         """The first of the models, which all have the same species."""
         return self._runs[0].system.at(0)
 
@@ -179,9 +179,9 @@ def _between_censuses(run: _Run, flow: Flow, kind: Array, steps: Array) -> tuple
     last = run.first + run.orbit.shape[1] - 1
     pulsed = np.zeros(kind.shape, dtype=bool)
     with np.errstate(all="ignore"):
-        for pulse in flow.stepped(run.orbit[:, -1], last).pulses:
+        for pulse in flow._stepped(run.orbit[:, -1], last).pulses:
             pulsed |= pulse.acted
     pulsed &= kind == Kind.POINT
-    timed = any(control.timing != ON_CROSSING and control.last is None for control in flow.controls)
+    timed = any(control.timing != ON_CROSSING and control._last is None for control in flow.controls)
     own = (kind == Kind.CLOSED_CURVE) & (run.system.period == 1 and not timed)
     return np.where(pulsed | own, Kind.CYCLE, kind), np.where(pulsed, 1, steps)

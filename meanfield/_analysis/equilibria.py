@@ -37,6 +37,7 @@ class Equilibrium:
 
     @property
     def stable(self) -> bool:
+        """Whether every small disturbance dies away."""
         return self.kind.startswith("stable")
 
 
@@ -46,7 +47,7 @@ def equilibria(system: System) -> list[Equilibrium]:
     Newton's method searches every combination of species, from densities of 10⁻⁸ to 10¹⁴. Controls
     count as they act in the long run. In a flow, a state at which a control acts is no equilibrium.
     """
-    model, step = unchanging(system, "equilibrium"), system.onset
+    model, step = unchanging(system, "equilibrium"), system._onset
     time = step * model.step_length
 
     def motion(state: Array) -> Array:
@@ -64,7 +65,7 @@ def equilibria(system: System) -> list[Equilibrium]:
 
 def _balanced(model: Model, growth: Callable[[Array], Array]) -> Iterator[tuple[Array, bool]]:
     """Each distinct state at which nothing that is present grows, and whether it is isolated."""
-    states, found, slopes = balance(growth, _guesses(model.lineages), iterations=70)
+    states, found, slopes = balance(growth, _guesses(model._lineages), iterations=70)
     states, slopes = states.T[found], slopes[found]
     slopes = slopes / (np.abs(slopes).max(axis=2, keepdims=True) + 1e-9)
     isolated = np.linalg.svd(slopes, compute_uv=False)[:, -1] > 1e-7
@@ -103,10 +104,10 @@ def _rests(model: Model, state: Array, step: int) -> bool:
     """Whether the whole step leaves it alone: a release, say, revives an absent parasitoid."""
     if not isinstance(model, Flow):
         return bool(np.allclose(model.step(state, step), state, rtol=1e-7, atol=0))
-    patch = model.patch(state)
-    model.doom(patch)
-    least = [part.extinct_below for part in model.populations]
-    treated = any(control.due(step) and control.triggered(patch) for control in model.controls)
+    patch = model._patch(state)
+    model._doom(patch)
+    least = [part.extinct_below for part in model._populations]
+    treated = any(control._due(step) and control._triggered(patch) for control in model.controls)
     viable = ((state == 0) | (state >= np.array(least))).all()
     return bool(viable and not treated and (patch.state() == state).all())
 

@@ -26,7 +26,7 @@ _STERILE_STEPS = 400
 
 def invasion_rate(system: System) -> float:
     """The growth of rare hosts per generation or unit of time. Below 0, they die out."""
-    model, first, period = single(system), system.onset, system.period
+    model, first, period = single(system), system._onset, system.period
     if period is None or period > _LONGEST_PERIOD:
         raise NotApplicableError(
             f"The rates and controls do not repeat within {_LONGEST_PERIOD:,} steps."
@@ -34,14 +34,14 @@ def invasion_rate(system: System) -> float:
     if any(enemy.growth for enemy in model.parasitoids):
         raise NotApplicableError("A Leslie predator cannot be kept up where there are no hosts.")
     system = _edited(system, _without_cutoffs)
-    pests = np.arange(sum(model.lineages)) < sum(model.lineages) - len(model.parasitoids)
+    pests = np.arange(sum(model._lineages)) < sum(model._lineages) - len(model.parasitoids)
     # Without hosts, a period takes P to kept·P + added.
     ends = system.orbit(np.outer(~pests, [0.0, 1e30]), period, first=first)[:, -1]
     added, kept = ends[:, 0], (ends[:, 1] - ends[:, 0]) / 1e30
     if ((kept > 1 - 1e-12) & (added > 0)).any():
         raise NotApplicableError("The released parasitoids never die, so they pile up for ever.")
     orbit = system.orbit(added / np.maximum(1 - kept, 1e-12), period - 1, first=first)
-    if not model.hosts[0].growth.habitable and len(model.hosts) == 1:
+    if not model.hosts[0].growth._habitable and len(model.hosts) == 1:
         return -np.inf
     return cycle_exponent(system, orbit, first, pests) / float(model.step_length)
 
@@ -80,7 +80,7 @@ def longest_interval(system: System) -> float:
 
     def spaced(every: int, old: Model) -> Model:
         controls = [replace(c, every=every) if c.name in names else c for c in old.controls]
-        return old.with_parts(*old.populations, *controls)
+        return old._with_parts(*old._populations, *controls)
 
     if invasion_rate(_edited(system, lambda old: old.uncontrolled())) < 0:
         return np.inf
@@ -92,7 +92,7 @@ def longest_interval(system: System) -> float:
     def rate(interval: float) -> float:
         length = interval / repeated[0].every
         return invasion_rate(
-            model.with_parts(*model.populations, *model.controls, step_length=length)
+            model._with_parts(*model._populations, *model.controls, step_length=length)
         )
 
     low = high = float(model.step_length * repeated[0].every)
@@ -117,7 +117,7 @@ def smallest_sterile_release(system: System, start: Start, control: str | None =
     def eradicates(amounts: Array) -> Array:
         sterile = _shared_out(amounts, chosen.sterile, names)
         trial = _with(system, chosen.name, lambda c: replace(c, sterile=sterile))
-        hosts = trial.run(start, steps=system.onset + _STERILE_STEPS)[: len(names), -1]
+        hosts = trial.run(start, steps=system._onset + _STERILE_STEPS)[: len(names), -1]
         return np.asarray(hosts.max(axis=0) < RARE)
 
     amounts = np.concatenate([[0], np.geomspace(1e-9, 1e18, 255)])
@@ -132,7 +132,7 @@ def smallest_sterile_release(system: System, start: Start, control: str | None =
 
 def calendar_controls(system: System) -> list[Control]:
     """The controls that go on treating however rare the pest becomes."""
-    if found := [c for c in single(system).controls if c.last is None and not c.threshold]:
+    if found := [c for c in single(system).controls if c._last is None and not c.threshold]:
         return found
     raise NotApplicableError(
         "Eradication needs a control that keeps to a calendar for good: one with a threshold "
@@ -155,14 +155,14 @@ def _shared_out(amount: Value, given: BySpecies, names: list[str]) -> Mapping[st
 
 def _edited(system: System, edit: Callable[[Model], Model]) -> System:
     if isinstance(system, Forced):
-        return Forced(lambda step: edit(system.at(step)), period=system.forcing)
+        return Forced(lambda step: edit(system.at(step)), period=system._forcing)
     return edit(system.at(0))
 
 
 def _with(system: System, name: str, change: Callable[[Control], Control]) -> System:
     def edit(model: Model) -> Model:
         controls = [change(c) if c.name == name else c for c in model.controls]
-        return model.with_parts(*model.populations, *controls)
+        return model._with_parts(*model._populations, *controls)
 
     return _edited(system, edit)
 
@@ -171,7 +171,7 @@ def _without_cutoffs(model: Model) -> Model:
     """Under `extinct_below` rare hosts would always vanish, whatever the treatment."""
     hosts = [replace(host, extinct_below=0.0) for host in model.hosts]
     enemies = [replace(enemy, extinct_below=0.0) for enemy in model.parasitoids]
-    return model.with_parts(*hosts, *enemies, *model.controls)
+    return model._with_parts(*hosts, *enemies, *model.controls)
 
 
 def _root(function: Callable[[float], float], low: float, high: float) -> float:

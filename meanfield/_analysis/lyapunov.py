@@ -63,7 +63,7 @@ def cycle_exponent(system: System, cycle: Array, first: int, group: Array) -> fl
 
 def jacobians(system: System, orbit: Array, first: int, wanted: Array) -> Iterator[Array]:
     """The Jacobian of each step along an orbit. Steps that are alike are taken together."""
-    period = system.period if system.period and first >= system.onset else orbit.shape[1]
+    period = system.period if system.period and first >= system._onset else orbit.shape[1]
     span = period * max(1, _NUMBERS_AT_ONCE // (2 * len(orbit) * orbit[:, 0].size * period))
     for begin in range(0, orbit.shape[1], span):
         part, phases = orbit[:, begin : begin + span], []

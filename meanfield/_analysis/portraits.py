@@ -39,8 +39,8 @@ class Cobweb:
 
 def phase_plane(system: System, x: ArrayLike, y: ArrayLike) -> PhasePlane:
     """The vector field and the nullclines. Those of a flow hold between its pulses."""
-    model, step = unchanging(system, "fixed phase plane"), system.onset
-    if model.lineages != [1, 1]:
+    model, step = unchanging(system, "fixed phase plane"), system._onset
+    if model._lineages != [1, 1]:
         raise NotApplicableError("A phase plane needs just two species, without resistance.")
 
     def growth(state: Array) -> Array:
@@ -73,14 +73,14 @@ def phase_plane(system: System, x: ArrayLike, y: ArrayLike) -> PhasePlane:
 def cobweb(system: System, start: Start, *, steps: int = 50, points: int = 1001) -> Cobweb:
     """The map of a lone species, a little beyond the run's range, and the run upon it."""
     model = unchanging(system, "single map for a cobweb")
-    if isinstance(model, Flow) or model.lineages != [1]:
+    if isinstance(model, Flow) or model._lineages != [1]:
         raise NotApplicableError(
             "A cobweb needs one species in generations, without resistance or a delay."
         )
-    run = model.orbit(model.start(start), steps, first=system.onset)[0]
+    run = model.orbit(model.start(start), steps, first=system._onset)[0]
     run = run[np.isfinite(run)]
     now = np.linspace(0, 1.15 * run.max() or 1, points)
     corners = np.repeat(run, 2)
     with np.errstate(all="ignore"):
-        curve = np.array([now, model.step(now[None], system.onset)[0]])
+        curve = np.array([now, model.step(now[None], system._onset)[0]])
     return Cobweb(curve, np.array([corners[:-1], corners[1:]]))

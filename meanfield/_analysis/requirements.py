@@ -7,8 +7,8 @@ from meanfield._system import System
 
 def single(system: System) -> Model:
     """The model in the long run, which must stand for one set of rates."""
-    model = system.at(system.onset)
-    if model.shape:
+    model = system.at(system._onset)
+    if model._shape:
         raise ValueError("this analysis takes one model, whose rates are not arrays")
     return model
 

@@ -33,8 +33,8 @@ def threshold_orbit(system: System, start: Start, *, steps: int = 2000) -> Thres
     flow = unchanging(system, "orbit at a threshold")
     if not isinstance(flow, Flow) or all(c.timing != ON_CROSSING for c in flow.controls):
         raise NotApplicableError("An orbit at a threshold needs an on-crossing control.")
-    state = system.orbit(system.at(0).start(start), system.onset, discard=system.onset)[:, 0]
-    if not (cycle := _repeating(flow, state, system.onset, steps)):
+    state = system.orbit(system.at(0).start(start), system._onset, discard=system._onset)[:, 0]
+    if not (cycle := _repeating(flow, state, system._onset, steps)):
         raise NotApplicableError(
             f"Within {steps:,} steps the hosts do not settle into crossing the threshold regularly."
         )
@@ -52,7 +52,7 @@ def flow_period(flow: Flow, orbit: Array, first: int) -> float | None:
     level = float(orbit[row].mean())
     # A control that does nothing marks the crossings.
     mark = Control(timing=ON_CROSSING, threshold=level, watch=flow.species[row])
-    marked = flow.with_parts(*flow.populations, *flow.controls, mark)
+    marked = flow._with_parts(*flow._populations, *flow.controls, mark)
     steps = orbit.shape[1]
     cycle = _repeating(marked, orbit[:, -1], first + steps - 1, steps, mark)
     return cycle[0] if cycle else None
@@ -65,7 +65,7 @@ def _repeating(
     crossings: list[tuple[float, Pulse]] = []
     lost = state == 0
     for done in range(steps):
-        patch, known = flow.stepped(state, first + done), len(crossings)
+        patch, known = flow._stepped(state, first + done), len(crossings)
         state = patch.state()
         for pulse in patch.pulses:
             if pulse.time == 0 and pulse.control is not mark:

@@ -16,7 +16,7 @@ def trace(system: System, start: Start, *, steps: int, points: int = 20) -> tupl
     A flow has `points` for each unbroken stretch of a step, and each pulse is a jump between two
     points at one time. Generations have their censuses alone.
     """
-    if system.at(0).shape:
+    if system.at(0)._shape:
         raise ValueError("a trace is of one model, whose rates are not arrays")
     if not isinstance(system.at(0), Flow):
         return np.arange(steps + 1), system.run(start, steps=steps)
@@ -31,13 +31,13 @@ def trace_from(
     for step in range(first, first + steps):
         flow = system.at(step)
         assert isinstance(flow, Flow)
-        patch = flow.stepped(state, step)
+        patch = flow._stepped(state, step)
         breaks = [(0.0, state), *((p.time, np.array(p.after)) for p in patch.pulses)]
         for (since, after), (until, _) in pairwise([*breaks, (flow.step_length, state)]):
             begun = step * flow.step_length + since
             spans = np.linspace(0, until - since, points if until > since else 1)
-            living = flow.patch(after)
-            flow.doom(living)
+            living = flow._patch(after)
+            flow._doom(living)
             copies = np.repeat(living.state()[:, None], len(spans), axis=1)
             times.append(begun + spans)
             states.append(integrate(flow, copies, begun, spans, [])[0])

@@ -68,7 +68,7 @@ def test_walds_curves_pass_through_the_stated_risks(k):
 def test_the_fixed_sample_size():
     assert sampling_plan(threshold=4, aggregation=2, precision=0.1).fixed_samples == 75
     by_taylor = sampling_plan(threshold=4, taylor=(1.5, 1.5), precision=0.1)
-    assert (by_taylor.fixed_samples, by_taylor.plan.aggregation) == (75, 2)
+    assert (by_taylor.fixed_samples, by_taylor.to_dict()["aggregation"]) == (75, 2)
 
 
 def test_a_plan_cut_too_short_says_that_its_risks_are_higher():

@@ -18,7 +18,7 @@ def crossing(threshold, **keys):
 
 
 def pulse_times(flow, start):
-    return [float(pulse.time) for pulse in flow.stepped(flow.start(start)).pulses]
+    return [float(pulse.time) for pulse in flow._stepped(flow.start(start)).pulses]
 
 
 @pytest.mark.parametrize("rate", [0.7, 200, 1e7])
@@ -81,7 +81,7 @@ def test_a_start_at_the_threshold_and_crossings_at_the_censuses_open_each_step()
     flow = Flow(DOUBLING, crossing(8, host_survival=0.5))
     state, times = flow.start([8]), []
     for step in range(6):
-        patch = flow.stepped(state, step)
+        patch = flow._stepped(state, step)
         state = patch.state()
         times += [step + float(pulse.time) for pulse in patch.pulses]
         assert state == approx([8])

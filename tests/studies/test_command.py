@@ -29,10 +29,10 @@ def test_a_study_writes_its_page_claims_and_figures(tmp_path):
 
 
 def test_an_error_of_one_percent_in_the_attack_rate_is_caught(monkeypatch):
-    risks = meanfield.Attack.risks
+    risks = meanfield.Attack._risks
     monkeypatch.setattr(
         meanfield.Attack,
-        "risks",
+        "_risks",
         lambda *arguments: {host: 1.01 * risk for host, risk in risks(*arguments).items()},
     )
     ended = cotesia("reproduce", "tang-cheke")

@@ -25,7 +25,7 @@ class MeanfieldEngine(StepwiseEngine):
         super().__init__(plan, model)
         self._equations = Equations(plan)
         first = self._equations.at(0)
-        self._patch = first.patch(first.start(self._equations.start))
+        self._patch = first._patch(first.start(self._equations.start))
 
     @property
     def notes(self) -> list[str]:
@@ -33,11 +33,11 @@ class MeanfieldEngine(StepwiseEngine):
 
     def take_step(self, step: int, actions: Actions, pauses: Pauses) -> None:
         model, census = self._equations.at(step), self._patch
-        self._patch = model.patch(census.state())
+        self._patch = model._patch(census.state())
         try:
             for stage in Stage:
                 with np.errstate(all="ignore"):  # An overflow ends the run as unbounded.
-                    model.advance(self._patch, stage, step)
+                    model._advance(self._patch, stage, step)
                 if stage in pauses:
                     pauses[stage]()
         except IntegrationError as error:

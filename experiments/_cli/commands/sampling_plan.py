@@ -103,7 +103,7 @@ def _counts(text: str) -> list[float]:
 
 
 def _describe(found: "SamplingPlan") -> str:
-    plan = found.plan
+    plan = found._plan
     effort = found.performance.set_index("mean")["samples"]
     first = found.stop_lines[plan.min_samples - 1 :][:_ROWS_SHOWN].astype("string").fillna("-")
     headings = {name: name.replace("_", " ") for name in first.columns}

@@ -37,9 +37,8 @@ _CURVE_POINTS = 600
 class SeriesFit(Fit):
     """Its `estimates` are by dotted key, and `scenario` has the best values found, ready to run.
 
-    `species` tells how well each series is fitted, `fitted` has each observation with its
-    prediction and residual, and `curves` the fitted run. `starts` has the sum of squares that
-    each start reached.
+    `species` tells how well each series is fitted, and `fitted` has each observation with its
+    prediction and residual. `starts` has the sum of squares that each start reached.
     """
 
     error: ErrorModel
@@ -48,15 +47,15 @@ class SeriesFit(Fit):
     starts: tuple[float, ...] = field(repr=False)
     species: pd.DataFrame = field(repr=False)
     fitted: pd.DataFrame = field(repr=False)
-    curves: pd.DataFrame = field(repr=False, metadata={"json": False})
-    time_label: str = field(repr=False, metadata={"json": False})
+    _curves: pd.DataFrame = field(repr=False, metadata={"json": False})
+    _time_label: str = field(repr=False, metadata={"json": False})
     scenario: Scenario = field(repr=False, metadata={"json": False})
 
     def figure(self) -> "Figure":
         from viz._fits.series import series_figure
 
         log = self.error == "lognormal"
-        return series_figure(self.fitted, self.curves, time_label=self.time_label, log=log)
+        return series_figure(self.fitted, self._curves, time_label=self._time_label, log=log)
 
 
 def fit_series(
@@ -161,8 +160,8 @@ def fit_series(
         starts=tuple(each.deviance for each in optima),
         species=summary,
         fitted=fitted,
-        curves=_curves(predictor, values, census),
-        time_label=census.time_label,
+        _curves=_curves(predictor, values, census),
+        _time_label=census.time_label,
         scenario=scenario.updated({**values, "steps": max(scenario.steps, last_step)}),
     )
 

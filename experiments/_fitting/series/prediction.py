@@ -80,8 +80,8 @@ def _by_flow(scenario: Scenario, steps: Floats) -> dict[str, Floats]:
     equations = Equations(Plan(scenario, Streams(0, 0)))
     flow = equations.at(0)
     assert isinstance(flow, Flow)
-    patch = flow.patch(flow.start(equations.start))
-    flow.doom(patch)
+    patch = flow._patch(flow.start(equations.start))
+    flow._doom(patch)
     start = patch.state()
     absent = start == 0
     times, place = np.unique(np.append(0, steps) * scenario.step_length, return_inverse=True)

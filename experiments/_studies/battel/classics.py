@@ -46,7 +46,9 @@ def _responses() -> Findings:
     eaten = sheet.panel("Prey eaten", x="prey density", y="prey per predator and time")
     risks = sheet.panel("Risk to each prey", x="prey density", y="risk per predator and time")
     for (name, attack), color in zip(attacks.items(), PALETTE, strict=False):
-        risk = np.broadcast_to(attack.risks({"prey": prey})["prey"], prey.shape)
+        # Prey that do not breed decline at just their risk from one predator.
+        hunt = mf.Flow(mf.Host(mf.Exponential(rate=0)), mf.Parasitoid(attack))
+        risk = -hunt.per_capita(hunt.start([prey, 1]))[0]
         eaten.plot(prey, risk * prey, color=color, label=name)
         risks.plot(prey, risk, color=color)
         bends = np.diff(risk * prey, 2)
