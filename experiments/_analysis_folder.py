@@ -1,34 +1,25 @@
 """The figures and data that `cotesia analyze --out` writes."""
 
 import json
-import os
 from pathlib import Path
 
 import numpy as np
 
 import meanfield
-from abm._errors import InputError, SimulationError
-from abm._files.atomic import atomic_path, write_text
+from abm._errors import SimulationError
+from abm._files.atomic import write_text
 from abm._theory.analysis import Analysis
 from abm._theory.records import Diagram, as_json_record, columns
+from experiments._spreadsheet import write_csv
 from meanfield._values import Array
 
 _RECORD = "analysis.json"
-_FILES = (
+FILES = (
     _RECORD,
     *("time-course.png", "phase-portrait.png", "cobweb.png"),
     *("bifurcation.png", "bifurcation.csv", "bifurcation-densities.csv"),
     *("stability-map.png", "stability-map.csv"),
 )
-
-
-def require_free(folder: Path, *, overwrite: bool) -> None:
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder} is a file. Give --out a folder.")
-    if not overwrite and (held := [name for name in _FILES if os.path.lexists(folder / name)]):
-        raise InputError(
-            f"{folder} already holds {', '.join(held)}. Choose another folder, or add --overwrite."
-        )
 
 
 def write_folder(folder: Path, analysis: Analysis, diagram: Diagram | None) -> list[str]:
@@ -54,11 +45,11 @@ def write_folder(folder: Path, analysis: Analysis, diagram: Diagram | None) -> l
     for name, figure in figures.items():
         save_figure(figure, folder / f"{name}.png")
     for name, table in tables.items():
-        with atomic_path(folder / f"{name}.csv") as scratch:
-            pd.DataFrame(table).drop_duplicates().to_csv(scratch, index=False)
+        rows = pd.DataFrame(table).drop_duplicates().itertuples(index=False, name=None)
+        write_csv(folder / f"{name}.csv", table, rows)
     write_text(folder / _RECORD, json.dumps(as_json_record(analysis, diagram), indent=2) + "\n")
     written = [_RECORD, *(f"{name}.png" for name in figures), *(f"{name}.csv" for name in tables)]
-    for stale in set(_FILES) - set(written):
+    for stale in set(FILES) - set(written):
         (folder / stale).unlink(missing_ok=True)
     return written
 

@@ -32,7 +32,7 @@ class System(ABC):
     @property
     @abstractmethod
     def period(self) -> int | None:
-        """The steps in which its calendar comes to repeat, if it does. 1 means that all steps are alike."""
+        """The steps in which its calendar repeats, if it does. 1 means that all are alike."""
 
     def run(self, start: Start, *, steps: int) -> Array:
         """The densities at each census, as (species, steps + 1, *the shape of any arrays).

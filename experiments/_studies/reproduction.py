@@ -1,7 +1,6 @@
 """Running studies, and keeping what they find."""
 
 import json
-import os
 from collections.abc import Callable, Mapping, Sequence
 from importlib import import_module
 from pathlib import Path
@@ -10,15 +9,15 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from abm._errors import InputError
 from abm._files.atomic import write_text
+from abm._files.free import require_free_folder
 from experiments._studies.catalog import chosen
 from experiments._studies.findings import Claim, Exhibit
 from experiments._studies.page import page, tally
 from viz._style import save_figure
 
 FORMAT = 1
-PAGE, CLAIMS, FIGURES = "report.html", "claims.json", "figures"
+_FILES = PAGE, CLAIMS, FIGURES = "report.html", "claims.json", "figures"
 
 
 class Reproduction:
@@ -61,8 +60,8 @@ class Reproduction:
     def save(self, folder: str | Path, *, overwrite: bool = False) -> None:
         """Write one page that holds everything, the claims as JSON, and each figure as a PNG."""
         folder = Path(folder)
-        _prepare(folder, overwrite=overwrite)
-        (folder / FIGURES).mkdir(exist_ok=True)
+        require_free_folder(folder, _FILES, overwrite=overwrite)
+        (folder / FIGURES).mkdir(parents=True, exist_ok=True)
         pictures: dict[str, dict[Path, str]] = {study: {} for study in self._exhibits}
         for study, exhibits in self._exhibits.items():
             for name, exhibit in exhibits.items():
@@ -92,7 +91,7 @@ def reproduce(
     """
     names, found = chosen(studies), {}
     if out is not None:
-        _prepare(Path(out), overwrite=overwrite)  # before the work, so that none is wasted
+        require_free_folder(Path(out), _FILES, overwrite=overwrite)  # before the work
     for done, name in enumerate(names):
         if progress:
             progress(done, len(names))
@@ -117,17 +116,3 @@ def _row(study: str, claim: Claim) -> dict[str, str]:
         "expected": str(claim.expected),
         "note": claim.note,
     }
-
-
-def _prepare(folder: Path, *, overwrite: bool) -> None:
-    held = [name for name in (PAGE, CLAIMS, FIGURES) if os.path.lexists(folder / name)]
-    if held and not overwrite:
-        raise InputError(
-            f"{folder} already holds {', '.join(held)}. Choose another folder, or add --overwrite."
-        )
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(
-            f"{folder}: results cannot be written here ({error.strerror}). Choose another folder."
-        ) from None

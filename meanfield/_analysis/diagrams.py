@@ -182,6 +182,8 @@ def _between_censuses(run: _Run, flow: Flow, kind: Array, steps: Array) -> tuple
         for pulse in flow._stepped(run.orbit[:, -1], last).pulses:
             pulsed |= pulse.acted
     pulsed &= kind == Kind.POINT
-    timed = any(control.timing != ON_CROSSING and control._last is None for control in flow.controls)
+    timed = any(
+        control.timing != ON_CROSSING and control._last is None for control in flow.controls
+    )
     own = (kind == Kind.CLOSED_CURVE) & (run.system.period == 1 and not timed)
     return np.where(pulsed | own, Kind.CYCLE, kind), np.where(pulsed, 1, steps)

@@ -53,13 +53,14 @@ def analyze(
     ranges = varied_values(vary)
     scenario = load_scenario(source, settings)
 
+    from abm._files.free import require_free_folder
     from abm._theory.analysis import Analysis
     from abm._theory.records import as_json_record
     from abm._theory.tables import diagram_table
-    from experiments._analysis_folder import require_free, write_folder
+    from experiments._analysis_folder import FILES, write_folder
 
     if out:
-        require_free(out, overwrite=overwrite)
+        require_free_folder(out, FILES, overwrite=overwrite)
     diagram = _diagram(scenario, ranges, steps) if ranges else None
     analysis = Analysis(scenario, steps=steps)
     for note in analysis.notes:

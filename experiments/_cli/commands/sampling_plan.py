@@ -7,9 +7,11 @@ import typer
 
 from abm._errors import InputError
 from abm._files.atomic import atomic_path, write_text
+from abm._files.free import require_free_folder
 from experiments._cli.console import say
-from experiments._cli.fitting.output import as_json, claim, frame_table, warn
+from experiments._cli.fitting.output import as_json, warn
 from experiments._cli.fitting.shared import JsonOption
+from experiments._cli.fitting.tables import frame_table
 from experiments._cli.options import OverwriteOption
 from experiments._wording import number, percent
 
@@ -65,7 +67,8 @@ def plan(
     overwrite: OverwriteOption = False,
 ) -> None:
     """Make a sequential scouting plan around a threshold, with a sheet to print."""
-    claim(out, _FILES, overwrite=overwrite)
+    if out is not None:
+        require_free_folder(out, _FILES, overwrite=overwrite)
     from experiments._scouting.plan import sampling_plan
 
     found = sampling_plan(

@@ -39,15 +39,13 @@ def new(
     overwrite: OverwriteOption = False,
 ) -> None:
     """Copy a preset, with its comments and maps, to edit as your own."""
-    from abm import InputError, Scenario
+    from abm import Scenario
     from abm._files.atomic import write_text
+    from abm._files.free import require_free_file
     from abm._scenario.presets import copy_bundled, preset_path
 
     original = preset_path(preset)
-    if file.is_dir():
-        raise InputError(f"{file} is a folder. Name a file, such as {file / original.name}.")
-    if file.exists() and not overwrite:
-        raise InputError(f"{file} already exists. Choose another name, or add --overwrite.")
+    require_free_file(file, overwrite=overwrite)
     file.parent.mkdir(parents=True, exist_ok=True)
     copies = copy_bundled(Scenario.load(original).files, file.parent, overwrite=overwrite)
     write_text(file, original.read_text(encoding="utf-8"))

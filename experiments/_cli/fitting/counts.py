@@ -4,17 +4,10 @@ from typing import Annotated
 
 import typer
 
-from experiments._cli.fitting.output import (
-    FIGURE,
-    RESULT,
-    claim,
-    deliver,
-    digits,
-    estimates_table,
-    frame_table,
-    interval,
-)
+from abm._files.free import require_free_folder
+from experiments._cli.fitting.output import FIGURE, RESULT, deliver
 from experiments._cli.fitting.shared import ByOption, Shared
+from experiments._cli.fitting.tables import digits, estimates_table, frame_table, interval
 
 _GROUPS = {
     **{name: name for name in ("group", "units", "mean", "variance", "k")},
@@ -35,7 +28,8 @@ def counts(
     by: ByOption = None,
 ) -> None:
     """Measure how clumped field counts are: k, Taylor's power law and Iwao's regression."""
-    claim(shared.out, (RESULT, FIGURE), overwrite=shared.overwrite)
+    if shared.out is not None:
+        require_free_folder(shared.out, (RESULT, FIGURE), overwrite=shared.overwrite)
     from experiments._fitting.counts import fit_counts
 
     fit = fit_counts(

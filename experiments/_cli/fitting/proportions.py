@@ -4,8 +4,10 @@ from typing import Annotated, Any
 
 import typer
 
-from experiments._cli.fitting.output import FIGURE, RESULT, claim, deliver, frame_table
+from abm._files.free import require_free_folder
+from experiments._cli.fitting.output import FIGURE, RESULT, deliver
 from experiments._cli.fitting.shared import ByOption, Shared
+from experiments._cli.fitting.tables import frame_table
 
 
 def proportions(
@@ -25,7 +27,8 @@ def proportions(
     ] = False,
 ) -> None:
     """Compare proportions by a binomial GLM, with intervals and letter groups."""
-    claim(shared.out, (RESULT, FIGURE), overwrite=shared.overwrite)
+    if shared.out is not None:
+        require_free_folder(shared.out, (RESULT, FIGURE), overwrite=shared.overwrite)
     from experiments._fitting.proportions import fit_proportions
 
     options: dict[str, Any] = {"significance": significance, "adjust": adjust, "quasi": quasi}

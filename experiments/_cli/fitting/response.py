@@ -4,15 +4,10 @@ from typing import Annotated
 
 import typer
 
-from experiments._cli.fitting.output import (
-    FIGURE,
-    RESULT,
-    claim,
-    deliver,
-    estimates_table,
-    frame_table,
-)
+from abm._files.free import require_free_folder
+from experiments._cli.fitting.output import FIGURE, RESULT, deliver
 from experiments._cli.fitting.shared import ByOption, Shared, number_or_column
+from experiments._cli.fitting.tables import estimates_table, frame_table
 
 _RANKING = {
     "group": "group",
@@ -62,7 +57,8 @@ def response(
     ] = None,
 ) -> None:
     """Fit functional responses to feeding or parasitism trials, and rank them by AIC."""
-    claim(shared.out, (RESULT, FIGURE), overwrite=shared.overwrite)
+    if shared.out is not None:
+        require_free_folder(shared.out, (RESULT, FIGURE), overwrite=shared.overwrite)
     from experiments._fitting.response import fit_response
 
     fit = fit_response(

@@ -7,17 +7,11 @@ from typing import Annotated, Any
 import typer
 
 from abm._errors import Problems
+from abm._files.free import require_free_folder
 from experiments._cli.console import progress_bar, say
-from experiments._cli.fitting.output import (
-    FIGURE,
-    RESULT,
-    SCENARIO,
-    claim,
-    deliver,
-    estimates_table,
-    frame_table,
-)
+from experiments._cli.fitting.output import FIGURE, RESULT, SCENARIO, deliver
 from experiments._cli.fitting.shared import Shared, assignments
+from experiments._cli.fitting.tables import estimates_table, frame_table
 from experiments._cli.options import SetOption, load_scenario
 
 _SPECIES = {
@@ -68,7 +62,7 @@ def series(
     It writes fitted.toml, ready to run, to --out: by default, the folder DATA-fit.
     """
     folder = shared.out or Path(f"{shared.data.stem}-fit")
-    claim(folder, (RESULT, FIGURE, SCENARIO), overwrite=shared.overwrite)
+    require_free_folder(folder, (RESULT, FIGURE, SCENARIO), overwrite=shared.overwrite)
     from experiments._fitting.series.fit import fit_series
 
     options: dict[str, Any] = {"error": error, "starts": starts, **shared.arguments()}

@@ -1,0 +1,38 @@
+"""Refusing, before any work, a place that holds a user's files or cannot hold ours."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from abm._errors import InputError
+
+
+def held(folder: Path, names: Iterable[str]) -> list[str]:
+    """Those of the names that are taken, if only by a broken link."""
+    return [name for name in names if os.path.lexists(folder / name)]
+
+
+def require_free_folder(folder: Path, names: Iterable[str], *, overwrite: bool) -> None:
+    """Check that these files can be written to a folder, which need not exist and is not made."""
+    if not overwrite and (taken := held(folder, names)):
+        raise InputError(
+            f"{folder} already holds {', '.join(taken)}. Choose another folder, or add --overwrite."
+        )
+    _require_writable(folder)
+
+
+def require_free_file(path: Path, *, overwrite: bool, option: str = "--overwrite") -> None:
+    """Check that a file can be written. `option` is how the user would ask to replace it."""
+    if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises where it may not look)
+        raise InputError(f"{path} is a folder. Name a file in it.")
+    if not overwrite and os.path.lexists(path):
+        raise InputError(f"{path} already exists. Choose another name, or add {option}.")
+    _require_writable(path.parent)
+
+
+def _require_writable(folder: Path) -> None:
+    nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+    if not nearest.is_dir():
+        raise InputError(f"{nearest} is not a folder. Choose another folder.")
+    if not os.access(nearest, os.W_OK | os.X_OK):
+        raise InputError(f"{folder}: results cannot be written here. Choose another folder.")
