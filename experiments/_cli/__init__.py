@@ -1,9 +1,8 @@
 """The command line. Its modules import what is heavy only when their command runs."""
 
 import io
-import pkgutil
 import sys
-from importlib import import_module, metadata
+from importlib import metadata
 from typing import Annotated, NoReturn
 
 import typer

@@ -58,11 +58,14 @@ def run(
     folder = out or Path(f"{Path(source).stem}-results")
     result = _simulate(scenario, folder, threads=threads, overwrite=overwrite)
 
+    from abm._results.folder import FIELDS
     from experiments._cli.narration import narrate, warnings
 
     for warning in warnings(result):
         say(warning)
     print(*narrate(result), f"Results:   {folder}", sep="\n", flush=True)
+    if result.fields is not None:
+        print(f"Fields:    {folder / FIELDS}")
     _draw(result, folder, overview=not no_plots, animation=animate)
     if result.status == "interrupted":
         say(f"Error: {result.summary['failure']}" if result.summary["failure"] else "Interrupted.")
