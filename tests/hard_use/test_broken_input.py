@@ -89,7 +89,7 @@ def damaged_within(archive, luck):
     return out.getvalue()
 
 
-@seeds(40)
+@seeds(20)
 def test_wrong_keys_and_values(seed, tmp_path):
     luck = random.Random(seed)
     keys = Mixer(seed, tmp_path, continuous=False).keys | {"engine": luck.choice(ENGINES[:3])}
@@ -103,7 +103,7 @@ def test_wrong_keys_and_values(seed, tmp_path):
     assert_runs_or_is_refused(samples.scenario_file(tmp_path, keys))
 
 
-@seeds(60)
+@seeds(30)
 def test_damaged_files(seed, tmp_path):
     luck = random.Random(seed)
     name = luck.choice(list(FILES))

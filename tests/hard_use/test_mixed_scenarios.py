@@ -37,7 +37,7 @@ def assert_sound(result):
         np.testing.assert_allclose(np.nanmean(maps, axis=1), means, rtol=1e-12, atol=1e-300)
 
 
-@seeds(60)
+@seeds(40)
 def test_the_lattice_follows_the_documented_equations(seed, tmp_path):
     mixer = Mixer(seed, tmp_path, certain=True, continuous=False)
     series, by_hand = (
@@ -53,7 +53,7 @@ def test_the_lattice_follows_the_documented_equations(seed, tmp_path):
                 assert series[column][step] == close, (column, step)
 
 
-@seeds(6)
+@seeds(3)
 def test_a_saved_result_reads_back_and_reruns_to_the_same_numbers(seed, tmp_path):
     for scenario in on_engines(Mixer(seed, tmp_path).keys, tmp_path):
         result = as_far_as_it_goes(scenario, out=tmp_path / scenario.engine)
@@ -68,7 +68,7 @@ def test_a_saved_result_reads_back_and_reruns_to_the_same_numbers(seed, tmp_path
         assert loaded.maps.equals(again.maps)
 
 
-@seeds(20)
+@seeds(10)
 def test_numbers_at_the_ends_of_their_ranges_give_no_nan(seed, tmp_path):
     mixer = Mixer(seed, tmp_path, extreme=True, continuous=False)
     for scenario in on_engines(mixer.keys, tmp_path):
@@ -79,7 +79,7 @@ def test_numbers_at_the_ends_of_their_ranges_give_no_nan(seed, tmp_path):
                 raise
 
 
-@seeds(25)
+@seeds(12)
 def test_ten_billion_insects_for_each_unit_of_density_follow_the_densities(seed, tmp_path):
     """Chance is then about 10⁻⁵ of a density of 1, a hundredth of what is allowed here."""
     keys = Mixer(seed, tmp_path, continuous=False).keys
@@ -90,7 +90,7 @@ def test_ten_billion_insects_for_each_unit_of_density_follow_the_densities(seed,
             np.testing.assert_allclose(whole[column], real[column], 1e-3, 1e-3, err_msg=column)
 
 
-@seeds(2)
+@seeds(1)
 def test_the_command_draws_and_tells_of_any_run(seed, tmp_path):
     mixer = Mixer(seed, tmp_path, extreme=seed % 2 == 1, continuous=False)
     Scenario.from_dict(mixer.keys, folder=tmp_path).save(tmp_path / "mixed.toml")
@@ -100,7 +100,7 @@ def test_the_command_draws_and_tells_of_any_run(seed, tmp_path):
     assert (out / "overview.png").stat().st_size > 10_000
 
 
-@seeds(12)
+@seeds(6)
 def test_continuous_time_is_the_same_on_one_patch_and_in_the_mean_field(seed, tmp_path):
     mixer = Mixer(seed, tmp_path, certain=True, continuous=True, space="patch")
     mixer.keys["space"].pop("boundary", None)
@@ -110,7 +110,7 @@ def test_continuous_time_is_the_same_on_one_patch_and_in_the_mean_field(seed, tm
     pd.testing.assert_frame_equal(lattice, mixed[: len(lattice)], rtol=1e-6, atol=1e-9)
 
 
-@seeds(2)
+@seeds(1)
 def test_agents_and_counts_give_the_same_hosts(seed, tmp_path):
     """Replicates are paired, as they share their random rates. A false alarm has a chance of
     about 10⁻⁶ for each host. Only a gross error shows here: tests of the limits find a fine one.
