@@ -9,8 +9,9 @@ import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 
-from abm import InputError, Result
+from abm import Result
 from abm._files.atomic import atomic_path
+from abm._files.free import require_free_file
 from viz._maps import colormap_of, draw_density, kept_steps, scale_for, thinned, visible
 from viz._overview import is_spatial
 from viz._series import SeriesCharts, short
@@ -24,8 +25,8 @@ _MILLISECONDS_A_FRAME = 120
 def animate(result: Result, path: str | Path, *, overwrite: bool = False) -> None:
     """Write a GIF with a frame for each of the first replicate's maps, or for 200 of them."""
     path = Path(path)
-    if path.exists() and not overwrite:
-        raise InputError(f"{path} already exists. Choose another name, or pass overwrite=True.")
+    require_free_file(path, overwrite=overwrite, option="overwrite=True")
+    path.parent.mkdir(parents=True, exist_ok=True)
     with atomic_path(path) as scratch, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         frames = _frames(result)

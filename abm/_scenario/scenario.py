@@ -7,8 +7,9 @@ from typing import Any, Self
 
 import tomli_w
 
-from abm._errors import InputError, Problems
+from abm._errors import Problems
 from abm._files.atomic import write_text
+from abm._files.free import require_free_file
 from abm._files.networks.graphs import save_in
 from abm._files.networks.network import Network
 from abm._scenario.checks import checked
@@ -88,8 +89,7 @@ class Scenario(Settings):
     def save(self, path: str | Path, *, overwrite: bool = False) -> None:
         """Write it as TOML, with paths that work from the new folder."""
         path = Path(path)
-        if path.exists() and not overwrite:
-            raise InputError(f"{path} already exists. Choose another name, or add --overwrite.")
+        require_free_file(path, overwrite=overwrite)
         path.parent.mkdir(parents=True, exist_ok=True)
         write_text(path, self._toml_for(path.parent, overwrite=overwrite))
 
