@@ -62,7 +62,8 @@ def findings() -> Findings:
         yield published(f"Fig. {number}: the center", Near(*center), centers[number])
     for number, period in PERIODS.items():
         cycle = mf.attractor(FIGURES[number].model(), FIGURES[number].start, steps=1600)
-        yield independent(f"Fig. {number}: the period", Near(period), cycle.period or np.nan)
+        target = Near(period, within=1e-8 / period)  # to its last decimal
+        yield independent(f"Fig. {number}: the period", target, cycle.period or np.nan)
 
     for number, rates in FIGURES.items():
         caption = (

@@ -157,26 +157,29 @@ def test_there_is_no_orbit_at_a_threshold_that_is_never_reached(lotka_volterra):
 
 
 @pytest.mark.parametrize(
-    ("rates", "start", "center", "period"),
+    ("rates", "center"),
     [
-        ((0.9, 0.1, 0.6, 0.5), (10, 10), (12, 9), 8.579191),  # Battel et al., Fig. 1
-        ((1.34, 0.1, 0.5, 0.9), None, (50 / 9, 13.4), None),  # Falqueto and Araújo, Figs. 1 to 6
-        ((1, 0.05, 1.5, 1), (20, 20), (30, 20), 5.20757935),
-        ((1, 0.1, 1, 1), (5, 40), (10, 10), 8.28723982),
-        ((1.6, 0.02, 0.8, 0.4), (30, 80), (100, 80), 5.90863564),
-        ((1.6, 0.02, 1.6, 0.4), (150, 80), (200, 80), 3.95169223),
-        ((1.2, 0.01, 1.6, 0.4), (300, 80), (400, 120), 4.61577864),
+        ((0.9, 0.1, 0.6, 0.5), (12, 9)),  # Battel et al., Fig. 1
+        ((1.34, 0.1, 0.5, 0.9), (50 / 9, 13.4)),  # Falqueto and Araújo, Figs. 1 to 6
+        ((1, 0.05, 1.5, 1), (30, 20)),
+        ((1, 0.1, 1, 1), (10, 10)),
+        ((1.6, 0.02, 0.8, 0.4), (100, 80)),
+        ((1.6, 0.02, 1.6, 0.4), (200, 80)),
+        ((1.2, 0.01, 1.6, 0.4), (400, 120)),
     ],
 )
-def test_the_published_centers_and_periods(lotka_volterra, rates, start, center, period):
-    flow = lotka_volterra(**dict(zip("ramc", rates, strict=True)), step_length=2)
-    origin, inner = mf.equilibria(flow)
+def test_the_published_centers(lotka_volterra, rates, center):
+    origin, inner = mf.equilibria(lotka_volterra(**dict(zip("ramc", rates, strict=True))))
     assert (origin.kind, inner.kind, inner.stable) == ("saddle", "center", False)
     assert list(inner.state.values()) == approx(center)
     assert inner.eigenvalues[0] == approx(1j * math.sqrt(rates[0] * rates[2]))
-    if start:
-        found = mf.attractor(flow, start, steps=64)
-        assert (found.kind, found.period, found.lyapunov) == ("cycle", approx(period, abs=1e-8), 0)
+
+
+def test_the_period_of_battels_cycle(lotka_volterra):
+    """The `falqueto` study holds five more periods as closely."""
+    flow = lotka_volterra(r=0.9, a=0.1, m=0.6, c=0.5, step_length=2)
+    found = mf.attractor(flow, (10, 10), steps=64)
+    assert (found.kind, found.period, found.lyapunov) == ("cycle", approx(8.579191, abs=1e-8), 0)
 
 
 def test_a_capacity_damps_the_cycle_as_in_battel_fig_2(lotka_volterra):
