@@ -19,6 +19,7 @@ WINDOW = 300  # steps
 Chart = dict[str, Any]
 
 _LEVEL_COLORS = (GREEN, PURPLE)
+_TRAIL = 100  # steps in the phase plane
 _FAINT = "#A0A6AE"
 _TOTALS = {
     "treatments": ("Treatments", "× the crop's area"),
@@ -136,7 +137,7 @@ class _Run:
             sources.append(("mean field", self._predicted, GRAY, "prediction"))
         for label, columns, color, style in sources:
             line = self._line(label, columns[enemy], color, style)
-            yield line | {"x": columns[host][self.first :]}
+            yield line | {"x": columns[host][-_TRAIL:], "y": columns[enemy][-_TRAIL:]}
 
     def _line(self, label: str, values: Floats, color: str, style: str) -> Chart:
         return {

@@ -134,7 +134,7 @@ module.exports = {
 
   computed: {
     heading() {
-      return this.settings ? this.settings.title || this.settings.name : "";
+      return this.settings ? this.settings.title || this.settings.name || "Untitled scenario" : "";
     },
     compared() {
       return this.frame.strategies.length > 1;
@@ -161,7 +161,7 @@ module.exports = {
   },
 
   created() {
-    Object.assign(this, { page: Math.random(), queue: [], asked: null, pointer: null, timer: 0, settling: 0, patience: 0, due: 0 });
+    Object.assign(this, { page: Math.random(), queue: [], asked: null, pointer: null, painted: Promise.resolve(), timer: 0, settling: 0, patience: 0, due: 0 });
     const still = matchMedia("(prefers-reduced-motion: reduce)").matches;
     this.ask("open", {}, { then: () => still || this.togglePlay() });
   },
@@ -227,9 +227,15 @@ module.exports = {
       this.forward(count, "tick", (answer) => {
         const over = answer.problems || (this.shownStep === null && (this.frame.finished || this.frame.ended));
         if (over) this.pause();
-        // The next frame is asked for as this one is painted, so a hidden tab asks for none.
         clearTimeout(this.timer);
-        this.timer = setTimeout(() => requestAnimationFrame(this.tick), this.due - performance.now() - 8);
+        const wait = this.due - performance.now();
+        // The server works while this frame is painted, but never gets further ahead than that.
+        // A hidden tab paints nothing, and so asks for nothing.
+        const painted = this.painted;
+        this.painted = new Promise(requestAnimationFrame);
+        const next = () => painted.then(this.tick);
+        if (wait > 0) this.timer = setTimeout(next, wait);
+        else next();
       });
     },
     /** Replay what is kept, and only then take new steps. */

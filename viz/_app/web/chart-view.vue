@@ -20,7 +20,7 @@ const STYLES = {
   main: { width: 2.4, dashes: [] },
   second: { width: 2.4, dashes: [7, 3] },
   faint: { width: 1, dashes: [] },
-  prediction: { width: 1.3, dashes: [3, 2], stretch: 2 },
+  prediction: { width: 1, dashes: [3, 2], stretch: 2 },
   threshold: { width: 1.6, dashes: [9, 3, 2, 3], stretch: 8 },
   injury: { width: 1.8, dashes: [2, 3], stretch: 8 },
 };
@@ -113,7 +113,8 @@ module.exports = {
       if (canvas.width !== width || canvas.height !== height || !this.em) {
         Object.assign(canvas, { width, height });
         const style = getComputedStyle(canvas);
-        [this.em, this.font] = [parseFloat(style.fontSize), `${style.fontSize} ${style.fontFamily}`];
+        this.em = parseFloat(style.fontSize);
+        canvas.getContext("2d").font = `${style.fontSize} ${style.fontFamily}`; // slow, so only here
       }
       const context = canvas.getContext("2d");
       context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
@@ -121,7 +122,7 @@ module.exports = {
       return context;
     },
     drawAxes(context, { left, top, right, bottom }, across, up) {
-      Object.assign(context, { font: this.font, textAlign: "right", textBaseline: "middle" });
+      Object.assign(context, { textAlign: "right", textBaseline: "middle" });
       for (const [tick, y] of up) {
         context.fillStyle = "#e6e9ed";
         context.fillRect(left, Math.round(y), right - left, 1);
@@ -130,7 +131,7 @@ module.exports = {
       }
       context.textAlign = "center";
       context.fillRect(left, Math.round(bottom), right - left, 1);
-      const widest = Math.max(...across.map(([tick]) => context.measureText(formatNumber(tick)).width));
+      const widest = Math.max(...across.map(([tick]) => 0.62 * this.em * formatNumber(tick).length));
       const every = Math.ceil(((widest + this.em / 2) * across.length) / (right - left));
       across.forEach(([tick, x], i) => {
         context.fillRect(Math.round(x), bottom, 1, 4);
@@ -146,17 +147,17 @@ module.exports = {
     drawBars(context, { top, bottom }, line, x, place, count) {
       const { first } = this.chart;
       const width = (x(first + 1) - x(first)) / count;
-      context.beginPath();
+      Object.assign(context, { fillStyle: line.color, globalAlpha: BAR_OPACITY });
       line.y.forEach((share, i) => {
         const height = share > 0 ? Math.max(2, share * BAR_HEIGHT * (bottom - top)) : 0;
-        if (i) context.rect(x(first + i - 1) + place * width, bottom - height, width - (width > 4), height);
+        if (i && height) context.fillRect(x(first + i - 1) + place * width, bottom - height, width - (width > 4), height);
       });
-      Object.assign(context, { fillStyle: line.color, globalAlpha: BAR_OPACITY }).fill();
       context.globalAlpha = 1;
     },
     drawLine(context, line, x, y) {
       const { width, dashes, stretch } = STYLES[line.style];
-      const thin = line.x || line.y.length > 150 ? 0.6 : 1;
+      // A crowded line reads better thin, and one pixel wide it is many times quicker to draw.
+      const crowded = line.y.length > (line.x ? 60 : 150);
       let last = null;
       context.beginPath();
       line.y.forEach((value, i) => {
@@ -168,7 +169,7 @@ module.exports = {
       // A level holds into the steps to come.
       if (last && ["threshold", "injury"].includes(line.style)) context.lineTo(x(this.chart.last), last[1]);
       context.setLineDash(dashes);
-      Object.assign(context, { strokeStyle: line.color, fillStyle: line.color, lineWidth: stretch ? width : width * thin, lineJoin: "bevel" }).stroke();
+      Object.assign(context, { strokeStyle: line.color, fillStyle: line.color, lineWidth: crowded && !stretch ? 1 : line.x ? Math.min(width, 1.5) : width, lineJoin: "bevel" }).stroke();
       if (!last || width < 2) return;
       context.beginPath();
       context.arc(...last, 3.5, 0, 2 * Math.PI);

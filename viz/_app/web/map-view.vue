@@ -141,7 +141,8 @@ module.exports = {
       (nodes ? this.drawNodes : this.drawCells)(canvas.getContext("2d"), width, height);
     },
     drawCells(context, width, height) {
-      const image = context.createImageData(width, height);
+      if (this.image?.width !== width || this.image.height !== height) this.image = new ImageData(width, height);
+      const { image } = this;
       const [out, { codes }, { pixels }] = [new Uint32Array(image.data.buffer), this.map, this];
       for (let i = 0; i < codes.length; i++) out[i] = pixels[codes[i]];
       context.putImageData(image, 0, 0);
