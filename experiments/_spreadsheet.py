@@ -7,9 +7,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from abm._files.atomic import atomic_path
+from abm._files.formulas import guarded
 from abm._files.networks.network import Network
-
-_FORMULA = ("=", "+", "-", "@", "\t", "\r", "\n")
 
 
 def write_csv(path: Path, header: Iterable[str], rows: Iterable[Iterable[object]]) -> None:
@@ -39,6 +38,5 @@ def _cell(value: object) -> object:
     if isinstance(value, float):
         return "" if math.isnan(value) else repr(float(value))
     if isinstance(value, str):
-        text = value.replace("\r", " ")
-        return f"'{text}" if text.lstrip(" ").startswith(_FORMULA) else text
+        return guarded(value.replace("\r", " "))
     return value

@@ -2,13 +2,12 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
+from abm._files.formulas import guarded, unguarded
 from abm._results.runs import Run
-
-# A spreadsheet takes such a name for a formula, unless an apostrophe goes before it.
-_NEEDS_APOSTROPHE = r"^(?=\s*[=+\-@']|[\t\r\n])"
 
 
 def fields_of(runs: Sequence[Run]) -> pd.DataFrame | None:
@@ -21,18 +20,18 @@ def fields_of(runs: Sequence[Run]) -> pd.DataFrame | None:
 
 def write_fields(table: pd.DataFrame, path: Path) -> None:
     if not _are_numbered(table):
-        table = table.assign(field=table["field"].str.replace(_NEEDS_APOSTROPHE, "'", regex=True))
+        table = table.assign(field=table["field"].map(guarded))
     table.to_csv(path, index=False, lineterminator="\n")
 
 
 def read_fields(path: Path) -> pd.DataFrame:
     # Python reads every number back exactly, which the parser of pandas does not.
     texts = pd.read_csv(path, dtype=object, keep_default_na=False)
-    columns = {}
+    columns: dict[str, pd.Series[Any]] = {}
     for name in texts.columns:
         column = texts[name]
         if name == "field" and not _are_numbered(texts):
-            columns[name] = pd.Series([text.removeprefix("'") for text in column])
+            columns[name] = pd.Series([unguarded(text) for text in column])
         elif name == "adopted":
             columns[name] = column.str.lower() == "true"
         elif name in ("area", "cost", "loss", "steps_above_injury"):

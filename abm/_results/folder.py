@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from abm._errors import InputError
+from abm._files.free import held, require_free_folder
 
 SERIES, MAPS, SUMMARY, SCENARIO = "series.csv", "maps.nc", "summary.json", "scenario.toml"
 FIELDS, OVERVIEW, ANIMATION = "fields.csv", "overview.png", "animation.gif"
@@ -18,7 +19,7 @@ _FILES = (SUMMARY, SERIES, MAPS, SCENARIO, FIELDS, OVERVIEW, ANIMATION)
 @contextmanager
 def staging(folder: Path, *, overwrite: bool) -> Iterator[Path]:
     """Yield a hidden folder, whose files move into `folder` if the block succeeds."""
-    _require_free(folder, overwrite=overwrite)
+    require_free_folder(folder, _FILES, overwrite=overwrite)
     try:
         folder.mkdir(parents=True, exist_ok=True)
         stage = Path(tempfile.mkdtemp(prefix=".partial-", dir=folder))
@@ -34,7 +35,7 @@ def staging(folder: Path, *, overwrite: bool) -> Iterator[Path]:
     except BaseException:
         shutil.rmtree(stage, ignore_errors=True)
         raise
-    if not overwrite and _held(folder):
+    if not overwrite and held(folder, _FILES):
         raise InputError(
             f"Another run wrote to {folder} meanwhile. This one's results are in {stage}."
         )
@@ -44,14 +45,3 @@ def staging(folder: Path, *, overwrite: bool) -> Iterator[Path]:
     for file in sorted(stage.iterdir(), key=lambda file: file.name == SUMMARY):
         file.replace(folder / file.name)
     stage.rmdir()
-
-
-def _require_free(folder: Path, *, overwrite: bool) -> None:
-    if not overwrite and (held := _held(folder)):
-        raise InputError(
-            f"{folder} already holds {', '.join(held)}. Choose another folder, or add --overwrite."
-        )
-
-
-def _held(folder: Path) -> list[str]:
-    return [name for name in _FILES if os.path.lexists(folder / name)]
