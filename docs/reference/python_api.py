@@ -93,13 +93,18 @@ def _member(entry) -> str:
 
 
 def _call(name, item) -> str:
-    plain = [each.replace(annotation=each.empty) for each in parameters(item)]
-    # A class or a function as a default would print its address or its private module.
-    return name + re.sub(
-        r"<(?:class '[\w.]*?|function )(\w+)'?(?: at \w+)?>|<\w+\.\w+: (.*?)>",
-        r"\1\2",
-        str(inspect.Signature(plain)),
-    )
+    plain = [
+        each.replace(annotation=each.empty, default=_shown(each.default))
+        for each in parameters(item)
+    ]
+    return f"{name}{inspect.Signature(plain)}".replace("=Ellipsis", "=…")
+
+
+def _shown(default):
+    """A class or a function as a default would print its address or its private module."""
+    if isinstance(default, Enum):
+        return default.value
+    return ... if callable(default) and default is not inspect.Parameter.empty else default
 
 
 def _markdown(docstring: str) -> str:
