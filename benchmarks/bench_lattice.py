@@ -70,7 +70,7 @@ def _against(label, scenario, peer, job, target, rounds=3):
     _agree(_ours(scenario), peer(job))
     ours, theirs = (
         seconds * 1e9 / (job.hosts.size * job.steps)
-        for seconds in race(lambda: _ours(scenario), lambda: peer(job), rounds=rounds)
+        for seconds in race(lambda: simulate(scenario).series, lambda: peer(job), rounds=rounds)
     )
     return Finding(
         label, theirs / ours, target, f"{ours:.2f} against {theirs:.1f} ns a patch and step"

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 # Cells in a block. Its rows fit the processor's nearest caches, yet calls are few.
-BLOCK = 512
+BLOCK = 1024
 
 # The run is a multiple of this, so that vector loops leave no cells over for a scalar one.
 _GRAIN = 32

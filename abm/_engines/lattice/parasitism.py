@@ -6,6 +6,7 @@ parasitized are shared among parasitoids in proportion to them.
 """
 
 from abm._compiled import arithmetic
+from abm._compiled.intrinsics import inline
 from abm._compiled.operation import Block, Rate, Row, operation
 from abm._compiled.program import Slot
 from abm._compiled.vector_math import log1p
@@ -41,24 +42,22 @@ def _hazards(
         if not part.parameter("attack.handling_time", host).is_always(0)
     ]
     if len(handling) > 1:
-        busy = program.sum_of([program.derive(arithmetic.multiply, *term) for term in handling])
-        handling = [(program.constant(1.0), busy)]
+        total = program.sum_of([program.derive(arithmetic.multiply, *term) for term in handling])
+        handling = [(program.constant(1.0), total)]
     searchers = shop.density(parasitoid.stocks)
-
-    def risk(rate: Slot) -> Slot:
-        if handling:
-            return program.derive(_risk, rate, searchers, *handling[0])
-        return program.derive(arithmetic.multiply, rate, searchers)
 
     hazards = {}
     for host, rate in rates.items():
         if aggregation := part.optional("attack.aggregation", host):
-            k = shop.row(aggregation)
+            k, nothing = shop.row(aggregation), program.constant(0.0)
+            busy = handling[0] if handling else (nothing, nothing)
             hazards[host] = program.derive(
-                _clumped, risk(program.derive(arithmetic.divide, rate, k)), k
+                _clumped, program.derive(arithmetic.divide, rate, k), searchers, *busy, k
             )
+        elif handling:
+            hazards[host] = program.derive(_random, rate, searchers, *handling[0])
         else:
-            hazards[host] = risk(rate)
+            hazards[host] = program.derive(arithmetic.multiply, rate, searchers)
     return hazards
 
 
@@ -81,13 +80,21 @@ def _attack(shop: Workshop, host: HostPopulation, hazards: dict[str, Slot]) -> N
         host.parasitized[names[0]].append(rest)
 
 
-@operation
-def _risk(block: Block, out: Row, rate: Rate, searchers: Row, handling: Rate, hosts: Row) -> None:
-    for i in range(block.size):
-        out[i] = rate[i] * searchers[i] / (1.0 + handling[i] * hosts[i])
+@inline
+def _risk(rate: float, searchers: float, handling: float, hosts: float) -> float:
+    return rate * searchers / (1.0 + handling * hosts)
 
 
 @operation
-def _clumped(block: Block, out: Row, risk_over_k: Row, k: Rate) -> None:
+def _random(block: Block, out: Row, rate: Rate, searchers: Row, handling: Rate, hosts: Row) -> None:
     for i in range(block.size):
-        out[i] = k[i] * log1p(risk_over_k[i])
+        out[i] = _risk(rate[i], searchers[i], handling[i], hosts[i])
+
+
+@operation
+def _clumped(
+    block: Block, out: Row, rate_over_k: Rate, searchers: Row, handling: Rate, hosts: Row, k: Rate
+) -> None:
+    # In one loop, the risk's division runs alongside the logarithm's multiplications.
+    for i in range(block.size):
+        out[i] = k[i] * log1p(_risk(rate_over_k[i], searchers[i], handling[i], hosts[i]))
