@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-# Cells in a block. Its rows fit the processor's nearest caches, yet calls are few.
-BLOCK = 1024
+# Cells in a block. Its rows fit the second-level cache; shorter runs through memory are slower.
+BLOCK = 2048
 
 # The run is a multiple of this, so that vector loops leave no cells over for a scalar one.
 _GRAIN = 32

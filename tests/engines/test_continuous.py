@@ -181,7 +181,7 @@ def test_any_pulsed_pair_is_the_meanfield_engine(rate, attack, handling, thresho
 
 def spotty_web():
     changes = {"hosts.aphid.initial": between(0, 12), "controls.all.threshold": between(10, 20)}
-    return scenario_of(**WEB, space={"shape": [30, 50]}).updated(changes | {"steps": 3})
+    return scenario_of(**WEB, space={"shape": [42, 50]}).updated(changes | {"steps": 3})
 
 
 def test_threads_change_nothing():

@@ -225,7 +225,7 @@ def test_a_wind_that_blows_all_off_the_map(engine, boundary, left):
 @pytest.mark.parametrize("distance", [0.1, 12, 40, 1e5])
 @pytest.mark.parametrize("most", [5, 1e12])
 def test_whole_insects_are_conserved_and_follow_density(tmp_path, kernel, boundary, distance, most):
-    patches, space = holed(tmp_path, (23, 31), boundary)
+    patches, space = holed(tmp_path, (41, 53), boundary)
     start = np.floor(np.random.default_rng(4).random(patches.shape) * most) * patches
     keys = {"fraction": 0.6, "kernel": kernel, "distance": distance, "drift": [13, -4]}
     after = dispersed(moving(space, engine="counts", **keys), start, threads=1)

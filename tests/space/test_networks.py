@@ -21,7 +21,7 @@ from viz._overview import overview
 KINDS = [nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph]
 
 
-def tangle(kind, nodes=1200):
+def tangle(kind, nodes=2200):
     """Loops, parallel edges, weights of 0, dead ends, isolated nodes and a hub."""
     rng, graph = np.random.default_rng(1), kind()
     graph.add_nodes_from(range(nodes))
@@ -45,8 +45,8 @@ def farms():
 def test_leavers_follow_the_weights(kind):
     graph = tangle(kind)
     weights = nx.to_numpy_array(graph)
-    weights[np.diag_indices(1200)] += weights.sum(axis=1) == 0
-    start = np.random.default_rng(2).random(1200)
+    weights[np.diag_indices(2200)] += weights.sum(axis=1) == 0
+    start = np.random.default_rng(2).random(2200)
     expected = 0.4 * start + 0.6 * start @ (weights / weights.sum(axis=1, keepdims=True))
     spreading = moving({"network": graph}, fraction=0.6)
     after = dispersed(spreading, start, threads=1)
@@ -60,7 +60,7 @@ def test_leavers_follow_the_weights(kind):
 @pytest.mark.parametrize("most", [5, 1e11])
 def test_whole_insects_are_conserved_and_follow_density(kind, kernel, most):
     space, keys = {"network": tangle(kind)}, {"fraction": 0.6, "kernel": kernel}
-    start = np.floor(np.random.default_rng(2).random(1200) * most)
+    start = np.floor(np.random.default_rng(2).random(2200) * most)
     counted = moving(space, engine="counts", **keys)
     after = dispersed(counted, start, threads=1)
     assert total(after) == total(start)
