@@ -21,7 +21,7 @@ def members(kind):
     for base in reversed(kind.__mro__):
         if base.__module__.split(".")[0] in PACKAGES:
             found |= dict.fromkeys(inspect.get_annotations(base)) | dict(vars(base))
-    inherited = ("model_config", "model_post_init")  # pydantic's
+    inherited = ("model_config", "model_post_init", "observables")  # set by pydantic and Mesa
     return {name: item for name, item in found.items() if name[0] != "_" and name not in inherited}
 
 
