@@ -74,13 +74,6 @@ def exp(x: float) -> float:
 
 
 @inline
-def expm1(x: float) -> float:
-    """eˣ − 1, accurate near 0."""
-    scale, rest = _split_exp(x if x < _OVERFLOW else _OVERFLOW)
-    return multiply_add(scale, rest, scale - 1.0)
-
-
-@inline
 def escape_and_attack(hazard: float) -> tuple[float, float]:
     """e^(−hazard) and its complement, each accurate however near 0 it is, for hazard ≥ 0."""
     scale, rest = _split_exp(-hazard)

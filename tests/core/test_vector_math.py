@@ -58,14 +58,13 @@ def both_signs(high):
     ("function", "exact", "values"),
     [
         (vector_math.exp, mpmath.exp, both_signs(708)),
-        (vector_math.expm1, mpmath.expm1, both_signs(708)),
         (escape, lambda x: mpmath.exp(-x), spread(1e-300, 708)),
         (attack, lambda x: -mpmath.expm1(-x), spread(1e-300, 1e300)),
         (vector_math.log, mpmath.log, spread(2.3e-308, 1e300)),
         (vector_math.log1p, mpmath.log1p, spread(1e-300, 1e300)),
         (vector_math.sin, mpmath.sin, both_signs(np.pi / 2)),
     ],
-    ids=["exp", "expm1", "escape", "attack", "log", "log1p", "sin"],
+    ids=["exp", "escape", "attack", "log", "log1p", "sin"],
 )
 def test_relative_error_is_below_the_stated_bound(function, exact, values):
     ours, theirs = (
