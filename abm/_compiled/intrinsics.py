@@ -2,6 +2,7 @@
 
 import platform
 from collections.abc import Callable
+from functools import reduce
 from typing import Any, TypeVar, cast
 
 import numba
@@ -89,18 +90,16 @@ greatest: Callable[[float, float], float] = _instruction(
 
 @intrinsic  # type: ignore[untyped-decorator]
 def polynomial(_: Any, x: Any, coefficients: Any) -> Any:
-    """c₀ + c₁x + c₂x² + …, by Estrin's scheme, whose terms need not wait for each other."""
+    """c₀ + c₁x + c₂x² + …, with the even and odd terms apart, so neither waits for the other."""
 
     def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-        power, terms = arguments[0], cgutils.unpack_tuple(builder, arguments[1])
-        while len(terms) > 1:
-            pairs = [
-                _fused(builder, high, power, low)
-                for low, high in zip(terms[::2], terms[1::2], strict=False)
-            ]
-            terms = pairs + terms[2 * len(pairs) :]
-            power = builder.fmul(power, power)
-        return terms[0]
+        x, terms = arguments[0], cgutils.unpack_tuple(builder, arguments[1])
+        squared = builder.fmul(x, x)
+        even, odd = (
+            reduce(lambda high, low: _fused(builder, high, squared, low), reversed(half))
+            for half in (terms[::2], terms[1::2])
+        )
+        return _fused(builder, odd, x, even)
 
     return _REAL(_REAL, coefficients), generate
 

@@ -48,6 +48,16 @@ _LOG = (
     0.15331699633543858,
     0.14616721179861816,
 )
+# The same for |s| ≤ 0.2004
+_WIDER_LOG = (
+    0.6666666666666694,
+    0.3999999999932942,
+    0.2857142883808729,
+    0.22222182532088167,
+    0.1818462332258564,
+    0.15283384827563226,
+    0.15121379435701898,
+)
 # sin(x) / x in powers of x², for |x| ≤ π/2
 _SIN = tuple((-1) ** n / math.factorial(2 * n + 1) for n in range(11))
 
@@ -109,6 +119,22 @@ def log1p(x: float) -> float:
     x = x if x < _HUGE else _HUGE
     twos, scale = _exponent(1.0 + x)
     return _join_log(twos, multiply_add(x, scale, scale - 1.0))
+
+
+@inline
+def log1p_ratio(a: float, b: float) -> float:
+    """ln(1 + a/b) for a ≥ 0 and b ≥ 1, in one division where `log1p` would take two.
+
+    Each levels off at 1e300.
+    """
+    a, b = a if a < _HUGE else _HUGE, b if b < _HUGE else _HUGE
+    # A float's bits are its log₂ to within 0.0861, so b·2ⁿ is within a factor 1.502 of a + b.
+    twos = shift_right(to_bits(a + b) - to_bits(b) + (1 << 51), 52)
+    near = from_bits(to_bits(b) + (twos << 52))
+    s = (a + (b - near)) / ((b + near) + a)
+    squared = s * s
+    rest = multiply_add(s * squared, polynomial(squared, _WIDER_LOG), s + s)
+    return multiply_add(from_bits(_ROUNDER_BITS + twos) - _ROUNDER, _LN2_HIGH + _LN2_LOW, rest)
 
 
 @inline

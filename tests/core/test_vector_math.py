@@ -22,15 +22,16 @@ def attack(x):
     return vector_math.escape_and_attack(x)[1]
 
 
-def mapped(function, values):
-    @numba.njit(error_model="numpy")
-    def loop(values):
-        out = np.empty_like(values)
-        for i in range(values.size):
-            out[i] = function(values[i])
-        return out
+@numba.njit(error_model="numpy")
+def loop(function, values, others):
+    out = np.empty_like(values)
+    for i in range(values.size):
+        out[i] = function(values[i], *others)
+    return out
 
-    return loop(np.array(values, dtype=float))
+
+def mapped(function, values, *others):
+    return loop(function, np.array(values, dtype=float), others)
 
 
 def spread(low, high):
@@ -74,7 +75,21 @@ def test_relative_error_is_below_the_stated_bound(function, exact, values):
     assert all(abs(a - b) <= 5e-16 * abs(b) for a, b in zip(ours, theirs, strict=True))
 
 
+@pytest.mark.parametrize("b", [1.0, 1.0001, 1.2, 1.4427, 1.7, 1.9999, 37.3, 1e100])
+def test_the_log_of_a_ratio_is_as_accurate(b):
+    # Its reduction depends on where both numbers lie between powers of two.
+    tops = b * spread(1e-200, 1e199)
+    ours = mapped(vector_math.log1p_ratio, tops, b).tolist()
+    theirs = [mpmath.log1p(mpmath.mpf(a) / b) for a in tops.tolist()]
+    assert all(abs(a - b) <= 5e-16 * b for a, b in zip(ours, theirs, strict=True))
+
+
 def test_the_ends_are_exact():
     assert mapped(vector_math.exp, [0, -709, -1e300, -np.inf]).tolist() == [1, 0, 0, 0]
     assert mapped(attack, [0, 709, np.inf]).tolist() == [0, 1, 1]
     assert mapped(vector_math.log1p, [0, np.inf]).tolist() == [0, pytest.approx(np.log(1e300))]
+    assert mapped(vector_math.log1p_ratio, [0, np.inf], 1.0).tolist() == [
+        0,
+        pytest.approx(np.log(1e300)),
+    ]
+    assert mapped(vector_math.log1p_ratio, [0, 1], np.inf).tolist() == [0, pytest.approx(1e-300)]

@@ -6,10 +6,10 @@ parasitized are shared among parasitoids in proportion to them.
 """
 
 from abm._compiled import arithmetic
-from abm._compiled.intrinsics import inline
+from abm._compiled.intrinsics import multiply_add
 from abm._compiled.operation import Block, Rate, Row, operation
 from abm._compiled.program import Slot
-from abm._compiled.vector_math import log1p
+from abm._compiled.vector_math import log1p_ratio
 from abm._engines.lattice.search import search_rates
 from abm._engines.lattice.workshop import HostPopulation, Population, Workshop
 from abm._schema.parasitoids import Parasitoid
@@ -80,21 +80,16 @@ def _attack(shop: Workshop, host: HostPopulation, hazards: dict[str, Slot]) -> N
         host.parasitized[names[0]].append(rest)
 
 
-@inline
-def _risk(rate: float, searchers: float, handling: float, hosts: float) -> float:
-    return rate * searchers / (1.0 + handling * hosts)
-
-
 @operation
 def _random(block: Block, out: Row, rate: Rate, searchers: Row, handling: Rate, hosts: Row) -> None:
     for i in range(block.size):
-        out[i] = _risk(rate[i], searchers[i], handling[i], hosts[i])
+        out[i] = rate[i] * searchers[i] / multiply_add(handling[i], hosts[i], 1.0)
 
 
 @operation
 def _clumped(
     block: Block, out: Row, rate_over_k: Rate, searchers: Row, handling: Rate, hosts: Row, k: Rate
 ) -> None:
-    # In one loop, the risk's division runs alongside the logarithm's multiplications.
     for i in range(block.size):
-        out[i] = k[i] * log1p(_risk(rate_over_k[i], searchers[i], handling[i], hosts[i]))
+        busy = multiply_add(handling[i], hosts[i], 1.0)
+        out[i] = k[i] * log1p_ratio(rate_over_k[i] * searchers[i], busy)

@@ -76,7 +76,7 @@ def _wrap(block: Block, cells: Row, shape: Words) -> None:
 
 @inline
 def _settled(own: float, fraction: float, share: float, back: int, arrivals: float) -> float:
-    staying = multiply_add(float(np.int32(back)) * share, fraction, 1.0 - fraction)
+    staying = multiply_add(float(np.int32(back)), share * fraction, 1.0 - fraction)
     after = multiply_add(own, staying, arrivals)
     return after if back != _NO_PATCH else 0.0
 
