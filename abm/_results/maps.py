@@ -57,11 +57,16 @@ class MapsInMemory(MapStore):
     def __init__(self, scenario: Settings, landscape: Landscape) -> None:
         super().__init__(scenario, landscape)
         self._replicates, self._steps = array("q"), array("q")
-        self._cells = {name: bytearray() for name in scenario.species}
+        # Most runs keep a first and a last map.
+        self._cells = {name: np.empty((2, *landscape.shape)) for name in scenario.species}
 
     def add(self, replicate: int, step: int, density: Callable[[str], Floats]) -> None:
+        count = len(self._steps)
         for name, cells in self._cells.items():
-            cells += np.asarray(density(name), dtype=np.float64).tobytes()
+            if count == len(cells):
+                self._cells[name] = np.empty((2 * count, *self.landscape.shape))
+                self._cells[name][:count] = cells
+            self._cells[name][count] = density(name)
         self._replicates.append(replicate)
         self._steps.append(step)
 
@@ -99,4 +104,4 @@ class MapsInMemory(MapStore):
         file.close()
 
     def _maps(self, species: str) -> Floats:
-        return np.frombuffer(self._cells[species]).reshape(-1, *self.landscape.shape)
+        return self._cells[species][: len(self._steps)]

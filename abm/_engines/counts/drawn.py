@@ -34,10 +34,11 @@ class DrawnFates(Fates):
 
     @staticmethod
     def stocks(
-        plan: Plan, density: Floats, shares: Sequence[Floats | float], luck: np.random.Generator
+        plan: Plan, density: Floats, shares: Sequence[Floats | float], stream: Address
     ) -> list[Floats]:
         amount = density * plan.scenario.space.patch_area
         refuse_too_many(amount, plan.landscape)
+        luck = plan.streams.generator(*stream)
         whole = np.floor(amount * (1 + ROUNDING))
         rest = amount - whole
         insects = whole + ((rest > amount * ROUNDING) & (luck.random(amount.shape) < rest))

@@ -71,10 +71,8 @@ class LatticeEngine(Engine):
                 for stock, share in zip(maps, shares, strict=True)
             ]
         self._edits += 1
-        luck = self.plan.streams.generator("edit", self._edits)
-        for stock, values in zip(
-            maps, self.fates.stocks(self.plan, density, shares, luck), strict=True
-        ):
+        stocks = self.fates.stocks(self.plan, density, shares, ("edit", self._edits))
+        for stock, values in zip(maps, stocks, strict=True):
             stock[...] = values
 
     def treated(self) -> Mask:
@@ -97,11 +95,8 @@ class LatticeEngine(Engine):
 
     def _starting(self, species: Part[Any]) -> list[Floats]:
         density = np.where(self.plan.landscape.patches, species.parameter("initial").at(0), 0.0)
-        luck = self.plan.streams.generator(*species.address, "start")
-        return [
-            self._layout.flat(stock)
-            for stock in self.fates.stocks(self.plan, density, starting_shares(species), luck)
-        ]
+        shares, stream = starting_shares(species), (*species.address, "start")
+        return list(map(self._layout.flat, self.fates.stocks(self.plan, density, shares, stream)))
 
     def _flats(self) -> dict[str, list[Floats]]:
         """The arrays that hold the stocks now, since dispersal exchanges them for others."""

@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from abm._arrays import Floats
 from abm._compiled import arithmetic
 from abm._compiled.operation import Block, Rate, Row, operation
@@ -23,7 +21,7 @@ class ExpectedFates(Fates):
 
     @staticmethod
     def stocks(
-        plan: Plan, density: Floats, shares: Sequence[Floats | float], luck: np.random.Generator
+        plan: Plan, density: Floats, shares: Sequence[Floats | float], stream: Address
     ) -> list[Floats]:
         return [density] if len(shares) == 1 else [density * share for share in shares]
 

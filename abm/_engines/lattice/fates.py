@@ -8,8 +8,6 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from abm._arrays import Floats
 from abm._compiled.program import Program, Slot
 from abm._plan import Plan
@@ -31,7 +29,7 @@ class Fates(ABC):
     @staticmethod
     @abstractmethod
     def stocks(
-        plan: Plan, density: Floats, shares: Sequence[Floats | float], luck: np.random.Generator
+        plan: Plan, density: Floats, shares: Sequence[Floats | float], stream: Address
     ) -> list[Floats]:
         """A map of density as stocks, one for each genotype's share."""
 
