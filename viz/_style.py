@@ -3,7 +3,6 @@
 import textwrap
 import warnings
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -71,8 +70,13 @@ def needs_log(values: ArrayLike) -> bool:
     return bool(positive.size) and bool(positive.max() > _WIDE_RANGE * np.quantile(positive, 0.25))
 
 
-def save_figure(figure: Figure, path: Path, **options: Any) -> None:
-    """Write a figure whole or not at all, in the format that the suffix names."""
-    with atomic_path(path) as scratch, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # a box in a title is no failure
-        figure.savefig(scratch, **{"dpi": DPI, **options})
+def save_figure(figure: Figure, path: Path) -> None:
+    """Write a figure as a PNG file, whole or not at all."""
+    on_screen = figure.dpi
+    figure.set_dpi(DPI)
+    try:
+        with atomic_path(path) as scratch, warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")  # a box in a title is no failure
+            FigureCanvasAgg(figure).print_png(scratch)  # `savefig` would draw it all twice
+    finally:
+        figure.set_dpi(on_screen)

@@ -24,9 +24,11 @@ def main() -> None:
         except OSError:
             os._exit(0)
 
+    gc.disable()  # or the collector would walk all the modules below again and again
     import abm._results.replicates  # noqa: F401  (a broken install must show here, not as failed runs)
 
-    gc.freeze()  # or the collector would walk all those modules again and again
+    gc.freeze()
+    gc.enable()
     orders: SimpleQueue[Any] = SimpleQueue()
     job = pickle.load(sys.stdin.buffer)
     threading.Thread(target=_listen, args=(orders,), daemon=True).start()

@@ -1,5 +1,7 @@
 """`cotesia run`."""
 
+import atexit
+import gc
 import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -50,6 +52,9 @@ def run(
     overwrite: OverwriteOption = False,
 ) -> None:
     """Simulate a scenario, and write its results."""
+    # A short run is mostly the loading of libraries. At exit, the collector would take a seventh
+    # as long again to go through their objects.
+    atexit.register(gc.freeze)
     scenario = load_scenario(source, settings, engine=engine, seed=seed, replicates=replicates)
     if animate and scenario.output.maps_every is None:
         scenario = scenario.updated(
