@@ -9,8 +9,8 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks.bench_lattice import scenario_of
 from benchmarks.harness import Finding
+from benchmarks.scenarios import scenario_of
 from tests.browser import driving
 
 SECONDS = 8

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from abm import simulate
-from benchmarks.bench_lattice import job_of, scenario_of
 from benchmarks.harness import Finding, race
+from benchmarks.scenarios import job_of, scenario_of
 
 _CAPACITY = 55.0
 _WAYS = [(down, right) for down in range(3) for right in range(3) if (down, right) != (1, 1)]

@@ -1,11 +1,10 @@
 """A grower for every maize field of a real crop map, against each patch deciding for itself."""
 
-import sys
 from collections.abc import Iterator
 
 from abm import IPMModel, Scenario
-from benchmarks.bench_lattice import CROP_MAP
 from benchmarks.harness import Finding, race
+from benchmarks.scenarios import CROP_MAP, has_crop_map
 
 _STEPS = 20
 
@@ -51,8 +50,7 @@ def _model(scope: str, **scouting: object) -> IPMModel:
 
 
 def measure() -> Iterator[Finding]:
-    if not CROP_MAP.exists():
-        print(f"Growers: skipped, as {CROP_MAP} is missing.", file=sys.stderr)
+    if not has_crop_map():
         return
     models = [_model("patch"), *(_model("field", **keys) for keys in _SCOUTING.values())]
     by_patch, *by_field = race(

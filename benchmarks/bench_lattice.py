@@ -1,60 +1,13 @@
 """The density engine against NumPy, JAX and Mesa: whole calls to `simulate`, series and all."""
 
-import os
 from collections.abc import Iterator
-from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
-import rasterio
 
-from abm import IPMModel, Scenario, simulate
+from abm import simulate
 from benchmarks.harness import Finding, race
-from benchmarks.lattice_peers import AgentPerPatch, Job, with_jax, with_numpy
-
-# The USDA's crop map is not part of the project.
-CROP_MAP = Path(
-    os.environ.get("COTESIA_CROP_MAP", Path(__file__).parents[2] / "shared/data/cropland.tif")
-)
-
-
-def scenario_of(shape, steps, changes=None):
-    """The rule of `Job`, as a scenario."""
-    return Scenario(
-        steps=steps,
-        seed=1,
-        space={"shape": shape},
-        hosts={
-            "pest": {
-                "initial": {"uniform": {"low": 0, "high": 60}},
-                "growth": {"model": "logistic", "factor": Job.factor, "capacity": Job.capacity},
-                "dispersal": {"fraction": Job.host_fraction},
-            }
-        },
-        parasitoids={
-            "wasp": {
-                "initial": 0.2,
-                "attack": {
-                    "rate": Job.rate,
-                    "handling_time": Job.handling_time,
-                    "aggregation": Job.aggregation,
-                },
-                "survival": Job.survival,
-                "dispersal": {"fraction": Job.parasitoid_fraction},
-            }
-        },
-        controls={
-            "ipm": {
-                name: getattr(Job, name)
-                for name in ("threshold", "host_survival", "parasitoid_survival", "release")
-            }
-        },
-    ).updated(changes or {})
-
-
-def job_of(scenario):
-    start = IPMModel(scenario).density
-    return Job(start["pest"], start["wasp"], scenario.steps)
+from benchmarks.lattice_peers import AgentPerPatch, with_jax, with_numpy
+from benchmarks.scenarios import has_crop_map, job_of, on_crop_map, scenario_of
 
 
 def _ours(scenario):
@@ -75,24 +28,6 @@ def _against(label, scenario, peer, job, target, rounds=3):
     return Finding(
         label, theirs / ours, target, f"{ours:.2f} against {theirs:.1f} ns a patch and step"
     ), ours
-
-
-def _crop_map():
-    with rasterio.open(CROP_MAP) as raster:
-        classes = raster.read(1)
-    capacities = {1: 200, 4: 150, 176: 20}
-    changes = {
-        "space": {"raster": CROP_MAP},
-        "hosts.pest.initial": {"by_class": {1: 4, 4: 2}},
-        "hosts.pest.growth": {"model": "ricker", "factor": 3, "capacity": {"by_class": capacities}},
-        "controls.ipm.classes": [1],
-    }
-    scenario = scenario_of((1, 1), 200, changes)
-    capacity = np.select([classes == name for name in capacities], list(capacities.values()), 0.0)
-    threshold = np.where(classes == 1, Job.threshold, np.inf)
-    return scenario, replace(
-        job_of(scenario), growth="ricker", factor=3.0, capacity=capacity, threshold=threshold
-    )
 
 
 def _copying(job):
@@ -129,8 +64,8 @@ def measure() -> Iterator[Finding]:
         rounds=15,
     )[0]
 
-    if CROP_MAP.exists():
-        scenario, by_class = _crop_map()
+    if has_crop_map():
+        scenario, by_class = on_crop_map(200)
         yield _against(
             "The crop map, rates by class, against NumPy", scenario, with_numpy, by_class, 6
         )[0]

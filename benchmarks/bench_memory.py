@@ -11,7 +11,7 @@ SIDE = 4096
 
 def _peak_bytes(side, steps):
     from abm import simulate
-    from benchmarks.bench_lattice import scenario_of
+    from benchmarks.scenarios import scenario_of
 
     with tempfile.TemporaryDirectory() as folder:
         simulate(scenario_of((side, side), steps, {"output.maps_every": 10}), out=folder)

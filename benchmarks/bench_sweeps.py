@@ -8,6 +8,7 @@ import multiprocessing
 import tempfile
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 import numpy as np
 
@@ -25,7 +26,7 @@ def _thresholds(count):
 
 def _sweep(combinations, replicates, *, shape=SHAPE, steps=STEPS, **options):
     # Imported here, or the workers of the NumPy loop would wait for them too.
-    from benchmarks.bench_lattice import scenario_of
+    from benchmarks.scenarios import scenario_of
     from experiments import sweep
 
     vary = {KEY: _thresholds(combinations)}
@@ -52,7 +53,7 @@ def _numpy_loop():
 def _agree():
     """Where the map is chaotic, rounding grows: only the first steps can be compared."""
     from abm import IPMModel
-    from benchmarks.bench_lattice import scenario_of
+    from benchmarks.scenarios import scenario_of
 
     for row in _sweep(3, 2, steps=40).runs.to_dict("records"):
         hosts = IPMModel(scenario_of(SHAPE, 40), rng=row["seed"]).density["pest"]
@@ -66,6 +67,12 @@ def _parents_peak(replicates):
     return peak_memory()
 
 
+def _on_two_workers(job, one, two):
+    """One worker is this process, which has its libraries loaded. Two must load them first."""
+    label = f"{job} × 200, on two workers against one"
+    return Finding(label, one / two, 1.7, f"{two:.1f} and {one:.1f} s")
+
+
 def measure() -> Iterator[Finding]:
     _agree()
     one, two, distinct, numpy = race(
@@ -75,8 +82,11 @@ def measure() -> Iterator[Finding]:
         _numpy_loop,
         rounds=1,
     )
-    yield Finding(
-        "A sweep on two workers, against one", one / two, 1.7, f"{two:.1f} and {one:.1f} s"
+    yield _on_two_workers("10,000 runs of 30 × 30", one, two)
+    larger = partial(_sweep, 30, 20, shape=(256, 256))
+    yield _on_two_workers(
+        "600 runs of 256 × 256",
+        *race(partial(larger, workers=1), partial(larger, workers=2), rounds=1),
     )
     label = "10,000 runs of 30 × 30 × 200, against a NumPy loop on two cores"
     detail = f"100 combinations × 100 replicates: {two:.1f} against {numpy:.1f} s"
