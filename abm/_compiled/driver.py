@@ -14,8 +14,20 @@ import numpy as np
 
 from abm._arrays import Integers
 from abm._compiled.cache import cached
-from abm._compiled.intrinsics import FLUSH_SUBNORMALS, call_at, claim_next, inline, swap_float_mode
+from abm._compiled.intrinsics import FLUSH_SUBNORMALS, call_at, inline, swap_float_mode
 from abm._compiled.layout import BLOCK
+from abm._compiled.team import (
+    PASS,
+    STEP,
+    TURN,
+    claim,
+    give_way,
+    is_alone,
+    is_dismissed,
+    offer,
+    report,
+    wait_until_done,
+)
 
 FRAME = 128  # the fields of a block, and room for the operands of any operation
 
@@ -57,18 +69,33 @@ def _run_blocks(
         _run_block(code, start, addresses, frame, block, thread)
 
 
-def run_steps(
+@inline
+def _run_bands(
+    code: Integers, addresses: Integers, team: Integers, frame: Integers, cells: int, thread: int
+) -> None:
+    """Work on the pass that is on offer, until none of its blocks is left."""
+    while True:
+        first, band = claim(team, -(-cells // BLOCK))
+        if band == 0:
+            return
+        frame[2], frame[3] = team[STEP], team[TURN]
+        _run_blocks(code, team[PASS], addresses, frame, cells, first, first + band, thread)
+        report(team, band)
+
+
+def lead(
     code: Integers,
+    addresses: Integers,
+    team: Integers,
+    cells: int,
     start: int,
     end: int,
-    addresses: Integers,
     alarms: Integers,
-    cells: int,
     step: int,
     turn: int,
     count: int,
 ) -> int:
-    """Run the passes from `start` to `end` on this thread, `count` times or until an alarm."""
+    """Run the passes from `start` to `end`, `count` times or until an alarm. Return how often."""
     mode = swap_float_mode(FLUSH_SUBNORMALS)
     frame = np.empty(FRAME, dtype=np.int64)
     blocks = -(-cells // BLOCK)
@@ -77,7 +104,13 @@ def run_steps(
         frame[2], frame[3] = step + done, turn + done
         at = start
         while at < end:
-            _run_blocks(code, at, addresses, frame, cells, 0, blocks if code[at] else 1, 0)
+            if code[at] and not is_alone(team):
+                team[PASS], team[STEP], team[TURN] = at, frame[2], frame[3]
+                offer(team, blocks)
+                _run_bands(code, addresses, team, frame, cells, 0)
+                wait_until_done(team)
+            else:
+                _run_blocks(code, at, addresses, frame, cells, 0, blocks if code[at] else 1, 0)
             at = code[at + 1]
         done += 1
         for alarm in alarms:
@@ -86,26 +119,13 @@ def run_steps(
     return done
 
 
-def run_bands(
-    code: Integers,
-    start: int,
-    addresses: Integers,
-    claimed: Integers,
-    cells: int,
-    step: int,
-    turn: int,
-    band: int,
-    thread: int,
-) -> int:
-    """Run one pass on bands of blocks, until other threads have claimed the rest."""
+def assist(code: Integers, addresses: Integers, team: Integers, cells: int, thread: int) -> int:
+    """Take a share of every pass that the leader offers, until the team is dismissed."""
     mode = swap_float_mode(FLUSH_SUBNORMALS)
     frame = np.empty(FRAME, dtype=np.int64)
-    frame[2], frame[3] = step, turn
-    blocks = -(-cells // BLOCK)
-    first = claim_next(claimed.ctypes.data) * band
-    while first < blocks:
-        _run_blocks(code, start, addresses, frame, cells, first, min(first + band, blocks), thread)
-        first = claim_next(claimed.ctypes.data) * band
+    while not is_dismissed(team):
+        _run_bands(code, addresses, team, frame, cells, thread)
+        give_way(team)
     swap_float_mode(mode)
     return 0
 

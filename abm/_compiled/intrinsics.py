@@ -112,13 +112,26 @@ call_at: Callable[[int, int], None] = _instruction(
 )
 """Call the compiled function at one address with another address as its argument."""
 
-claim_next: Callable[[int], int] = _instruction(
-    _WHOLE(_WHOLE),
-    lambda builder, counter: builder.atomic_rmw(
-        "add", builder.inttoptr(counter, _WORD.as_pointer()), _WORD(1), "monotonic"
+
+def _word_at(builder: Any, address: Any) -> Any:
+    return builder.inttoptr(address, _WORD.as_pointer())
+
+
+# For words that other threads use too. Each takes the word's address.
+atomic_read: Callable[[int], int] = _instruction(
+    _WHOLE(_WHOLE), lambda builder, word: builder.load_atomic(_word_at(builder, word), "seq_cst", 8)
+)
+atomic_add: Callable[[int, int], int] = _instruction(
+    _WHOLE(_WHOLE, _WHOLE),
+    lambda builder, word, more: builder.atomic_rmw("add", _word_at(builder, word), more, "seq_cst"),
+)
+compare_and_swap: Callable[[int, int, int], bool] = _instruction(
+    types.boolean(_WHOLE, _WHOLE, _WHOLE),
+    lambda builder, word, old, new: builder.extract_value(
+        builder.cmpxchg(_word_at(builder, word), old, new, "seq_cst"), 1
     ),
 )
-"""Raise the counter at an address, which other threads raise too, and return what it held."""
+"""Set a word to `new` if it still holds `old`, and say whether it did."""
 
 
 def _swap_float_mode(builder: Any, mode: Any) -> Any:

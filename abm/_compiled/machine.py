@@ -1,5 +1,6 @@
 """Running a program, step after step, on one thread or several."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -10,11 +11,9 @@ from abm._arrays import Floats
 from abm._compiled import driver
 from abm._compiled.assembly import Assembly
 from abm._compiled.program import TURNS, Callback, Pass, Program, Slot
+from abm._compiled.team import dismiss, new_team
 from abm._compiled.threads import MAX_THREADS, share, usable_cores
 from abm._errors import SimulationError
-
-# Bands for each thread, where there are blocks enough. More cost claims; fewer cost balance.
-_BANDS_PER_THREAD = 32
 
 
 class Machine:
@@ -30,17 +29,13 @@ class Machine:
     ) -> None:
         self._program = program
         self._layout = layout = program.layout
-        self._cells = layout.size
-        wanted = threads or min(usable_cores(), self._cells // cells_per_thread)
+        wanted = threads or min(usable_cores(), layout.size // cells_per_thread)
         self._threads = max(1, min(wanted, layout.blocks, MAX_THREADS))
-        self._band = max(1, layout.blocks // (self._threads * _BANDS_PER_THREAD))
-        self._passes = program.passes
+        self._parts = _in_parts(program.passes)
         self._assembly = Assembly(program, self._threads)
-        self._run_steps = driver.compiled(driver.run_steps)
-        self._run_bands = driver.compiled(driver.run_bands)
+        self._lead, self._assist = map(driver.compiled, (driver.lead, driver.assist))
         self._failure: SimulationError | None = None
-        for setup in program.setup:
-            self._run_pass(setup, 0, 0)
+        self._run_passes(program.setup, 0, 0, 1)
 
     def flat(self, slot: Slot) -> NDArray[Any]:
         return self._assembly.flat(slot)
@@ -70,60 +65,40 @@ class Machine:
         return {name: record[:done].copy() for name, record in records.items()}
 
     def _take_steps(self, step: int, count: int) -> int:
-        assembly = self._assembly
-        if self._threads == 1 and not any(isinstance(item, Callback) for item in self._passes):
-            start = assembly.spans[id(self._passes[0])][0]
-            return self._run_steps(
-                assembly.code,
-                start,
-                assembly.code.size,
-                assembly.addresses,
-                assembly.alarms,
-                self._cells,
-                step,
-                0,
-                count,
-            )
+        if len(self._parts) == 1 and isinstance(whole := self._parts[0], list):
+            return self._run_passes(whole, step, 0, count)
         for turn in range(count):
-            for item in self._passes:
-                if isinstance(item, Callback):
-                    item.function(
-                        step + turn, *(self._layout.view(self.flat(slot)) for slot in item.slots)
-                    )
+            for part in self._parts:
+                if isinstance(part, Callback):
+                    maps = (self._layout.view(self.flat(slot)) for slot in part.slots)
+                    part.function(step + turn, *maps)
                 else:
-                    self._run_pass(item, step + turn, turn)
-            if assembly.alarms.any():
+                    self._run_passes(part, step + turn, turn, 1)
+            if self._assembly.alarms.any():
                 return turn + 1
         return count
 
-    def _run_pass(self, item: Pass, step: int, turn: int) -> None:
+    def _run_passes(self, passes: Sequence[Pass], step: int, turn: int, count: int) -> int:
         assembly = self._assembly
-        start, end = assembly.spans[id(item)]
-        if self._threads == 1 or not (item.on_every_block and item.instructions):
-            self._run_steps(
-                assembly.code,
-                start,
-                end,
-                assembly.addresses,
-                assembly.alarms,
-                self._cells,
-                step,
-                turn,
-                1,
-            )
+        span = assembly.spans[id(passes[0])][0], assembly.spans[id(passes[-1])][1]
+        worth_sharing = any(item.on_every_block and item.instructions for item in passes)
+        team = new_team(threads := self._threads if worth_sharing else 1)
+        common = assembly.code, assembly.addresses, team, self._layout.size
+
+        def work(thread: int) -> int:
+            if thread:
+                return self._assist(*common, thread)
+            return self._lead(*common, *span, assembly.alarms, step, turn, count)
+
+        return share(work, threads, partial(dismiss, team))
+
+
+def _in_parts(passes: list[Pass | Callback]) -> list[list[Pass] | Callback]:
+    """The callbacks, and between them the passes that compiled code can take at one go."""
+    parts: list[list[Pass] | Callback] = []
+    for item in passes:
+        if isinstance(item, Pass) and parts and isinstance(parts[-1], list):
+            parts[-1].append(item)
         else:
-            claimed = np.zeros(1, dtype=np.int64)
-            share(
-                partial(
-                    self._run_bands,
-                    assembly.code,
-                    start,
-                    assembly.addresses,
-                    claimed,
-                    self._cells,
-                    step,
-                    turn,
-                    self._band,
-                ),
-                self._threads,
-            )
+            parts.append([item] if isinstance(item, Pass) else item)
+    return parts

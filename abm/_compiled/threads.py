@@ -3,10 +3,13 @@ another process holds a core."""
 
 import os
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cache
+from typing import TypeVar
 
 MAX_THREADS = 256
+
+T = TypeVar("T")
 
 
 def usable_cores() -> int:
@@ -14,12 +17,19 @@ def usable_cores() -> int:
     return cores or 1
 
 
-def share(work: Callable[[int], object], threads: int) -> None:
-    """Call `work` with each thread's number. It must do all the work if the others never start."""
-    helpers = [_pool(os.getpid()).submit(work, thread) for thread in range(1, threads)]
+def share(
+    work: Callable[[int], T], threads: int, dismiss: Callable[[], object] = lambda: None
+) -> T:
+    """Call `work` with each thread's number, and return what this one, number 0, gets.
+
+    It must do all the work if the others never start. `dismiss` tells them that it has ended.
+    """
+    helpers: list[Future[T]] = []
     try:
-        work(0)
+        helpers += (_pool(os.getpid()).submit(work, thread) for thread in range(1, threads))
+        return work(0)
     finally:
+        dismiss()
         for helper in helpers:
             if not helper.cancel():
                 helper.result()

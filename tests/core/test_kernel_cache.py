@@ -6,8 +6,8 @@ from tests.cli import python_process
 SCRIPT = """
 from abm._compiled import arithmetic, operation
 operation._declared[:] = [arithmetic.add]
-from abm._compiled.driver import compiled, run_bands
-assert arithmetic.add.address([False] * 3) and compiled(run_bands)
+from abm._compiled.driver import compiled, assist
+assert arithmetic.add.address([False] * 3) and compiled(assist)
 """
 
 

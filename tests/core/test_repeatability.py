@@ -1,4 +1,5 @@
 import os
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -6,6 +7,7 @@ import pandas as pd
 import pytest
 
 from abm import IPMModel, Scenario, simulate
+from abm._compiled.threads import share
 from tests.cli import python_process
 
 EACH = {"uniform": {"low": 0.2, "high": 0.8}, "per": "patch-step"}
@@ -39,6 +41,41 @@ def assert_same(one, other):
 @pytest.mark.parametrize("threads", [2, 5])
 def test_threads_change_nothing(farm, threads):
     assert_same(simulate(farm, threads=1), simulate(farm, threads=threads))
+
+
+def test_more_threads_than_cores_lose_no_block_over_many_passes():
+    """The map is chaotic, so one block done twice, late or never would show at the end."""
+    scenario = Scenario.load("chaos", {"space.shape": [140, 140], "steps": 1500, "seed": 1})
+    assert_same(simulate(scenario, threads=1), simulate(scenario, threads=9))
+
+
+def test_helpers_are_dismissed_when_the_leader_fails():
+    came, dismissed, heard = threading.Event(), threading.Event(), []
+
+    def work(thread):
+        if thread == 0:
+            came.wait(60)
+            raise KeyboardInterrupt
+        came.set()
+        heard.append(dismissed.wait(60))
+
+    with pytest.raises(KeyboardInterrupt):
+        share(work, 2, dismissed.set)
+    assert heard == [True]
+
+
+def test_a_scenario_runs_no_operation_of_a_process_that_it_lacks():
+    def processes(preset):
+        (model := IPMModel(Scenario.load(preset))).step()
+        return {
+            operation.function.__module__.rpartition(".")[2]
+            for item in model._engine._built.machine._program.passes
+            for operation, _ in item.instructions
+        }
+
+    assert not processes("farm") & {"resistance", "sterile", "search"}
+    assert "resistance" in processes("resistance")
+    assert "sterile" in processes("sterile-insects")
 
 
 def test_models_in_several_python_threads_do_not_meet(farm):
