@@ -21,6 +21,11 @@ from viz._style import HOST_COLORMAP, PALETTE, PARASITOID_COLORMAP, needs_log, p
 _MOST_PIXELS = 1024  # along a side; a larger map is thinned, as it could not be seen anyway
 _DECADES = 6  # of a log scale; what is lower takes its lowest color
 _OTHER_CLASSES = "#BBBBBB"
+# Petroff's ten colors for color-blind readers, where they can show every class and six cannot.
+_TEN_COLORS = (
+    *("#3F90DA", "#FFA90E", "#BD1F01", "#94A4A2", "#832DB6"),
+    *("#A96B59", "#E76300", "#B9AC70", "#717581", "#92DADD"),
+)
 
 
 def thinned(maps: xr.Dataset) -> xr.Dataset:
@@ -52,7 +57,8 @@ def scale_for(maps: Iterable[NDArray[np.float64]]) -> Normalize:
         most = max(most, float(positive.max(initial=0)))
         samples.append(positive[:: max(1, positive.size // 2000)])
     sample = np.append(np.concatenate(samples), most)
-    if needs_log(sample):
+    # A few peaks would leave nine tenths of a map in the darkest tenth of a linear scale.
+    if needs_log(sample) or np.quantile(sample, 0.9) < most / 10:
         return LogNorm(max(float(sample.min()), most / 10**_DECADES), most, clip=True)
     return Normalize(0, most or 1)
 
@@ -81,8 +87,9 @@ def draw_classes(axes: Axes, maps: xr.Dataset, species: str) -> None:
     """Draw the commonest land classes. `species` tells which cells are patches."""
     classes, patches = maps["land_class"].to_numpy(), ~np.isnan(maps[species].to_numpy())
     names, counts = np.unique(classes[patches], return_counts=True)
-    shown = np.sort(names[np.argsort(-counts, kind="stable")[:6]])
-    colors = [*PALETTE[: len(shown)], _OTHER_CLASSES]
+    palette = _TEN_COLORS if 6 < len(names) <= len(_TEN_COLORS) else PALETTE[:6]
+    shown = np.sort(names[np.argsort(-counts, kind="stable")[: len(palette)]])
+    colors = [*palette[: len(shown)], _OTHER_CLASSES]
     codes = np.select([classes == name for name in shown], range(len(shown)), len(shown))
     _draw_grid(
         axes,

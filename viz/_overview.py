@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, FigureBase
 
 from abm import Result
+from abm._arrays import Floats
 from viz._maps import colormap_of, draw_classes, draw_density, kept_steps, scale_for, thinned
 from viz._series import SeriesCharts, short
 from viz._style import GRAY, new_figure, plain, stacked
@@ -33,7 +34,7 @@ def overview(result: Result) -> Figure:
         panels.append((1.2, charts.resistance))
 
     tops = _map_panels(result) if spatial else [charts.phase_plane] * bool(summary["parasitoids"])
-    columns = min(len(tops), _MAPS_IN_A_ROW) or 1
+    columns = 2 if len(tops) == 4 else min(len(tops), _MAPS_IN_A_ROW) or 1
     rows = math.ceil(len(tops) / columns)
     heights = [height for height, _ in panels]
     upper_height = rows * (_map_height(result, columns) if spatial else 2.8)
@@ -70,13 +71,27 @@ def _map_panels(result: Result) -> list[Callable[[Axes], None]]:
         axes.set_title("land class", fontsize=10)
 
     def density(name: str, axes: Axes) -> None:
-        draw_density(
-            axes, maps, name, scale_for([maps[name].to_numpy()]), colormap_of(result, name)
-        )
+        values = maps[name].to_numpy()
+        draw_density(axes, maps, name, scale_for([values]), colormap_of(result, name))
+        _say_if_even(axes, values[~np.isnan(values)])
         axes.set_title(plain(f"{short(name)}, step {step}"), fontsize=10)
 
     densities = [partial(density, name) for name in names]
     return [classes, *densities] if "land_class" in maps.coords else [*densities]
+
+
+def _say_if_even(axes: Axes, densities: Floats) -> None:
+    """A map of one color would look like a failure to draw it."""
+    if densities.size and densities.min() >= 0.999 * densities.max():
+        axes.text(
+            0.5,
+            0.5,
+            f"{densities.mean():.3g} everywhere",
+            transform=axes.transAxes,
+            horizontalalignment="center",
+            fontsize=9,
+            bbox={"facecolor": "white", "edgecolor": "none"},
+        )
 
 
 def _map_height(result: Result, columns: int) -> float:

@@ -186,9 +186,11 @@ class SeriesCharts:
 
 def _finish_densities(axes: Axes, densities: pd.DataFrame) -> None:
     values = densities.to_numpy()
-    if needs_log(values):
+    positive = values[values > 0]
+    # The worst patch can be so far above the means that they would lie on the axis.
+    if needs_log(values) or (positive.size and axes.dataLim.y1 > 30 * np.quantile(positive, 0.9)):
         axes.set_yscale("log")
-        lowest = max(values[values > 0].min(), min(values.max(), 1) / 10**_DECADES)
+        lowest = max(positive.min(), min(values.max(), 1) / 10**_DECADES)
         axes.set_ylim(lowest / 2, axes.dataLim.y1 * 2)
     else:
         axes.set_ylim(bottom=0)
