@@ -66,19 +66,38 @@ def _lock() -> FileLock:
 
 @cache
 def _root() -> Path:
-    root = Path(os.environ.get("COTESIA_CACHE") or user_cache_path("cotesia"))
-    try:
-        root.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=root).close()
-    except OSError:
-        _log.warning(
-            "%s is not writable, so every run compiles anew. Set COTESIA_CACHE to a folder that "
-            "is.",
-            root,
-        )
-        root = Path(tempfile.mkdtemp(prefix="cotesia-"))
-        atexit.register(shutil.rmtree, root, ignore_errors=True)
+    wanted = Path(os.environ.get("COTESIA_CACHE") or user_cache_path("cotesia"))
+    if _is_writable(wanted):
+        return wanted
+    if root := _own_temporary_folder():
+        return root
+    _log.warning(
+        "%s is not writable, so every run compiles anew. Set COTESIA_CACHE to a folder that is.",
+        wanted,
+    )
+    root = Path(tempfile.mkdtemp(prefix="cotesia-"))
+    atexit.register(shutil.rmtree, root, ignore_errors=True)
     return root
+
+
+def _is_writable(folder: Path) -> bool:
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return False
+    return True
+
+
+def _own_temporary_folder() -> Path | None:
+    """One that outlasts this process. It holds code, so nobody else may have a hand in it."""
+    if sys.platform == "win32":
+        return None
+    folder = Path(tempfile.gettempdir(), f"cotesia-kernels-{os.getuid()}")
+    if folder.is_symlink() or not _is_writable(folder):
+        return None
+    status = folder.lstat()
+    return folder if status.st_uid == os.getuid() and not status.st_mode & 0o022 else None
 
 
 def _folder(function: Callable[..., Any], variant: str) -> Path:

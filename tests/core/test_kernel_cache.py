@@ -1,5 +1,9 @@
 """Compiled code is kept, and a cache that cannot be used does no harm."""
 
+import os
+
+import pytest
+
 from tests.cli import python_process
 
 # One operation and the driver, which is all that these need to compile.
@@ -11,8 +15,8 @@ assert arithmetic.add.address([False] * 3) and compiled(assist)
 """
 
 
-def start(cache):
-    return python_process("-c", SCRIPT, env={"COTESIA_CACHE": str(cache)})
+def start(cache, **more):
+    return python_process("-c", SCRIPT, env={"COTESIA_CACHE": str(cache), **more})
 
 
 def messages(process):
@@ -32,6 +36,15 @@ def test_processes_compile_once_between_them_and_survive_damage(tmp_path):
     messages(start(tmp_path))
 
 
-def test_a_cache_that_cannot_be_written_is_passed_over(tmp_path):
+@pytest.mark.skipif(os.name != "posix", reason="folders have no owner's number here")
+def test_a_cache_that_cannot_be_written_gives_way_to_a_private_temporary_one(tmp_path):
+    def said():
+        return messages(start(tmp_path / "file" / "cache", TMPDIR=str(tmp_path)))
+
     (tmp_path / "file").touch()
-    assert "Set COTESIA_CACHE" in messages(start(tmp_path / "file" / "cache"))
+    assert "Compiling" in said()
+    assert said() == ""
+    (kept,) = tmp_path.glob("cotesia-*")
+    kept.chmod(0o777)
+    assert "Set COTESIA_CACHE" in said()
+    assert list(tmp_path.glob("cotesia-*")) == [kept]
