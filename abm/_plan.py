@@ -98,7 +98,7 @@ class ControlPart(Part[Control]):
 
     @property
     def is_always_due(self) -> bool:
-        return not self.settings.given("start", "stop", "every", "at")
+        return not self.settings._given("start", "stop", "every", "at")
 
     def due(self, steps: Integers) -> Mask:
         """On which of `steps` the calendar lets it act."""

@@ -26,18 +26,18 @@ def _idle(section: Section, scenario: Settings) -> Iterator[Fault]:
         case Control():
             yield from _of_control(section, scenario)
         case Attack() if len(scenario.hosts) == 1:
-            yield from section.refuse("there is only one host", "switching")
+            yield from section._refuse("there is only one host", "switching")
         case Resistance(against=()):
             yield "protection", "against lists no control"
         case Economics(crop_value=None):
-            yield from section.refuse(
+            yield from section._refuse(
                 "no crop_value is given, so no loss has a price", "loss_per_host"
             )
         case Space() if all(control.scope != "field" for control in controls):
-            yield from section.refuse('no control has scope = "field"', "fields")
+            yield from section._refuse('no control has scope = "field"', "fields")
         case Weather(degree_days=None):
             if not any(isinstance(part, Thermal) for _, part in walk(scenario)):
-                yield from section.refuse("no step or rate depends on the heat", "warming")
+                yield from section._refuse("no step or rate depends on the heat", "warming")
 
 
 def _of_control(control: Control, scenario: Settings) -> Iterator[Fault]:
@@ -46,8 +46,8 @@ def _of_control(control: Control, scenario: Settings) -> Iterator[Fault]:
         yield "", f"it is due on none of the steps, which are 0 to {scenario.steps - 1}"
     if control.moment != Stage.AFTER_PARASITISM:
         reason = 'no host is parasitized yet, unless timing = "after-parasitism"'
-        yield from control.refuse(reason, "parasitized_survival")
-    if not control.given("sterile"):
-        yield from control.refuse("no sterile insects are released", "competitiveness")
-    if not control.given("sterile", "release"):
-        yield from control.refuse("no insects are released", "release_cost")
+        yield from control._refuse(reason, "parasitized_survival")
+    if not control._given("sterile"):
+        yield from control._refuse("no sterile insects are released", "competitiveness")
+    if not control._given("sterile", "release"):
+        yield from control._refuse("no insects are released", "release_cost")

@@ -189,7 +189,7 @@ class Control(Section):
         """Its timing, whether given as such or as one of Hassell's cases."""
         return _HASSELL_CASES[self.case] if self.case else self.timing
 
-    def faults(self, scenario: "Settings") -> Iterator[Fault]:
+    def _faults(self, scenario: "Settings") -> Iterator[Fault]:
         yield from self._timing_faults(scenario)
         yield from self._case_faults()
         yield from self._grower_faults(scenario)
@@ -204,8 +204,8 @@ class Control(Section):
             yield "release", "has no parasitoid to release. Add one under [parasitoids.NAME]."
 
     def _timing_faults(self, scenario: "Settings") -> Iterator[Fault]:
-        if self.given("at"):
-            yield from self.refuse("cannot stand beside at. Keep one.", "start", "stop", "every")
+        if self._given("at"):
+            yield from self._refuse("cannot stand beside at. Keep one.", "start", "stop", "every")
         if None not in (self.start, self.stop) and (self.stop or 0) < self.start:
             yield "stop", f"is before start = {self.start}, so the control would never act."
         if scenario.time == "continuous":
@@ -214,14 +214,14 @@ class Control(Section):
         elif self.timing == ON_CROSSING:
             yield "timing", f'"{ON_CROSSING}" needs time = "continuous".'
         if self.timing == ON_CROSSING:
-            if not self.given("threshold"):
+            if not self._given("threshold"):
                 yield "timing", f'"{ON_CROSSING}" needs a threshold to cross.'
             if self.scope not in ("patch", None):
                 yield "scope", f'must be "patch": under "{ON_CROSSING}" each patch acts on its own.'
 
     def _grower_faults(self, scenario: "Settings") -> Iterator[Fault]:
         if self.scope not in ("field", None):
-            yield from self.refuse(
+            yield from self._refuse(
                 'belongs to growers. Add scope = "field", or remove it.', *_GROWERS_KEYS
             )
         if self.scope != "field":
@@ -234,17 +234,17 @@ class Control(Section):
             )
         if any(isinstance(host.growth, ReadshawCuff) for host in scenario.hosts.values()):
             yield "scope", '"field" needs growers, and "readshaw-cuff" has none. Use "patch".'
-        yield from self.at_most_one_of("samples", "sequential")
+        yield from self._at_most_one_of("samples", "sequential")
         for name in ("sample_area", "threshold"):
-            if self.given("sequential") and not self.given(name):
+            if self._given("sequential") and not self._given(name):
                 yield "sequential", f"needs {name}: the plan weighs counts against a threshold."
 
     def _case_faults(self) -> Iterator[Fault]:
         if not self.case:
             return
-        yield from self.refuse(
+        yield from self._refuse(
             "cannot stand beside case, which sets it. Keep one.", "timing", "parasitized_survival"
         )
         for name in ("host_survival", "parasitoid_survival")[: 2 if self.case == 4 else 1]:
-            if not self.given(name):
+            if not self._given(name):
                 yield "case", f"{self.case} needs {name}."

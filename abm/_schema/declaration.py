@@ -63,7 +63,7 @@ class Section(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
     @classmethod
-    def of(cls, values: dict[str, Any]) -> Self:
+    def _of(cls, values: dict[str, Any]) -> Self:
         """As `model_construct`, but sharing the defaults, which never change, in place of copying
         them: a sweep makes sections by the hundred thousand."""
         section = cls.__new__(cls)
@@ -77,27 +77,27 @@ class Section(BaseModel):
         )
         return section
 
-    def given(self, *names: str) -> list[str]:
+    def _given(self, *names: str) -> list[str]:
         """Those of `names` that the user wrote."""
         return [name for name in names if name in self.model_fields_set]
 
-    def faults(self, scenario: "Settings") -> Iterator[Fault]:
+    def _faults(self, scenario: "Settings") -> Iterator[Fault]:
         """Faults between keys. A key with a fault of its own is `given`, but holds None here."""
         return iter(())
 
-    def one_of(self, *names: str) -> Iterator[Fault]:
+    def _one_of(self, *names: str) -> Iterator[Fault]:
         """A fault unless exactly one of `names` is given."""
-        if not self.given(*names):
+        if not self._given(*names):
             yield "", f"needs {' or '.join(names)}."
-        yield from self.at_most_one_of(*names)
+        yield from self._at_most_one_of(*names)
 
-    def at_most_one_of(self, *names: str) -> Iterator[Fault]:
-        if len(given := self.given(*names)) > 1:
+    def _at_most_one_of(self, *names: str) -> Iterator[Fault]:
+        if len(given := self._given(*names)) > 1:
             yield "", f"has both {given[0]} and {given[1]}. Keep one."
 
-    def refuse(self, reason: str, *names: str) -> Iterator[Fault]:
+    def _refuse(self, reason: str, *names: str) -> Iterator[Fault]:
         """A fault for each of `names` that is given."""
-        return ((name, reason) for name in self.given(*names))
+        return ((name, reason) for name in self._given(*names))
 
 
 @dataclass(frozen=True)

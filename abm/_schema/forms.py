@@ -125,7 +125,7 @@ class Flat(Distribution):
     low: Annotated[float, Key("The least value.", low=_ANY)]
     high: Annotated[float, Key("The greatest value.", low=_ANY)]
 
-    def faults(self, scenario: "Settings") -> Iterator[Fault]:
+    def _faults(self, scenario: "Settings") -> Iterator[Fault]:
         if None not in (self.low, self.high) and self.low > self.high:
             yield "", f"has low = {self.low:g} above high = {self.high:g}. Swap them."
 
@@ -136,7 +136,7 @@ class Normal(Form):
     normal: Annotated[Bell, Key("The distribution.")]
     per: _Per = None
 
-    def faults(self, scenario: "Settings") -> Iterator[Fault]:
+    def _faults(self, scenario: "Settings") -> Iterator[Fault]:
         return _per_twice(self, self.normal)
 
 
@@ -146,13 +146,13 @@ class Uniform(Form):
     uniform: Annotated[Flat, Key("The distribution.")]
     per: _Per = None
 
-    def faults(self, scenario: "Settings") -> Iterator[Fault]:
+    def _faults(self, scenario: "Settings") -> Iterator[Fault]:
         return _per_twice(self, self.uniform)
 
 
 def _per_twice(form: Normal | Uniform, distribution: Distribution | None) -> Iterator[Fault]:
     if distribution and distribution.per:
-        yield from form.refuse("is given twice, inside the distribution and beside it.", "per")
+        yield from form._refuse("is given twice, inside the distribution and beside it.", "per")
 
 
 class Limits(Section):
@@ -161,7 +161,7 @@ class Limits(Section):
     min: Annotated[float, Key("The temperature at which it starts.", "°C", low=-50, high=60)]
     max: Annotated[float, Key("The temperature at which it ends.", "°C", low=0.1, high=100)]
 
-    def faults(self, scenario: "Settings") -> Iterator[Fault]:
+    def _faults(self, scenario: "Settings") -> Iterator[Fault]:
         if None not in (self.min, self.max) and self.min >= self.max:
             yield "max", f"must be above min = {self.min:g}."
 
@@ -171,8 +171,8 @@ class Thermal(Form):
 
     thermal: Annotated[Limits, Key("The limits of the curve.")]
 
-    def faults(self, scenario: "Settings") -> Iterator[Fault]:
-        if not scenario.given("weather"):
+    def _faults(self, scenario: "Settings") -> Iterator[Fault]:
+        if not scenario._given("weather"):
             yield "thermal", "needs temperatures. Add a [weather] table."
 
 

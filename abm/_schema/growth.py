@@ -27,10 +27,10 @@ class Multiplying(Section):
         Key("The intrinsic rate of increase, ln λ.", "per time", low=-_FASTEST, high=_FASTEST),
     ] = None
 
-    def faults(self, scenario: "Settings") -> Iterator[Fault]:
+    def _faults(self, scenario: "Settings") -> Iterator[Fault]:
         if scenario.time == "generations":
-            yield from self.one_of("factor", "rate")
-        elif not self.given("rate"):
+            yield from self._one_of("factor", "rate")
+        elif not self._given("rate"):
             yield "", "needs rate."
 
 
@@ -98,8 +98,8 @@ class ReadshawCuff(Section):
     food_per_egg: Annotated[Value | None, Key("Liver for each larva.", "mg")] = None
     larval_food: Annotated[Value | None, Key("Liver for all the larvae.", "mg a day")] = None
 
-    def faults(self, scenario: "Settings") -> Iterator[Fault]:
-        yield from self.at_most_one_of("food_per_egg", "larval_food")
+    def _faults(self, scenario: "Settings") -> Iterator[Fault]:
+        yield from self._at_most_one_of("food_per_egg", "larval_food")
         if scenario.parasitoids or len(scenario.hosts) > 1:
             yield "model", '"readshaw-cuff" is a model of one species. Remove the others.'
         if not scenario.space.is_one_patch:

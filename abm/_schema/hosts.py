@@ -41,7 +41,7 @@ class Resistance(Section):
         tuple[str, ...] | None, Key("A list of the controls that it resists; by default, all.")
     ] = None
 
-    def faults(self, scenario: "Settings") -> Iterator[Fault]:
+    def _faults(self, scenario: "Settings") -> Iterator[Fault]:
         for name in self.against or ():
             if name not in scenario.controls:
                 yield (

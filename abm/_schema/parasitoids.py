@@ -44,12 +44,12 @@ class Attack(Section):
     ] = None
     switching: Annotated[Value, Key("How strongly it prefers the commoner host.", high=100)] = 0.0
 
-    def faults(self, scenario: "Settings") -> Iterator[Fault]:
+    def _faults(self, scenario: "Settings") -> Iterator[Fault]:
         if self.type != 3:
-            yield from self.refuse("belongs to type 3. Add type = 3, or remove it.", "saturation")
+            yield from self._refuse("belongs to type 3. Add type = 3, or remove it.", "saturation")
         if self.type == 1 and self.handling_time:
             yield "handling_time", "makes the response type 2. Remove it, or remove type = 1."
-        if self.type == 2 and not self.given("handling_time"):
+        if self.type == 2 and not self._given("handling_time"):
             yield "type", "is 2, which needs handling_time."
 
 
@@ -102,5 +102,5 @@ class Parasitoid(Species):
         Leslie | None, Key("Growth toward a share of the hosts.", time="continuous")
     ] = None
 
-    def faults(self, scenario: "Settings") -> Iterator[Fault]:
-        return self.at_most_one_of("conversion", "growth")
+    def _faults(self, scenario: "Settings") -> Iterator[Fault]:
+        return self._at_most_one_of("conversion", "growth")

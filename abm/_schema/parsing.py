@@ -42,7 +42,7 @@ class Parser:
             if field.required and name not in values:
                 self._fault((*address, name), f"is missing. {field.key.help}")
                 values[name] = self._broken(field)
-        return kind.of(values)
+        return kind._of(values)
 
     @staticmethod
     def _broken(field: Declared) -> Any:
@@ -119,7 +119,7 @@ class Parser:
         # A factor may pass the key's bounds where the product does not.
         loose = Key(key.help, low=-Key.high if key.low < 0 else 0)
         factors = (self._value(field, loose, item, (*inner, i)) for i, item in enumerate(items))
-        return Product.of({"product": tuple(factors)})
+        return Product._of({"product": tuple(factors)})
 
     def _by_species(self, field: Declared, key: Key, raw: object, address: Address) -> Any:
         if not field.key.by_species:
@@ -133,7 +133,7 @@ class Parser:
                 str(name): self._value(field, key, item, (*address, str(name)))
                 for name, item in raw.items()
             }
-            return BySpecies.of({"by_species": each})
+            return BySpecies._of({"by_species": each})
         return None
 
     def _leaf(self, raw: object, annotation: Any, key: Key, address: Address) -> Any:

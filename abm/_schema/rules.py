@@ -11,7 +11,7 @@ from abm._schema.settings import Settings
 def check_rules(scenario: Settings, problems: Problems) -> None:
     """Add to `problems` each section's own faults, and each key that is out of its place."""
     for address, section in walk(scenario):
-        for name, reason in (*section.faults(scenario), *_misplaced(section, scenario)):
+        for name, reason in (*section._faults(scenario), *_misplaced(section, scenario)):
             problems.add(f"{'.'.join(filter(None, (dotted(address), name)))}: {reason}")
 
 

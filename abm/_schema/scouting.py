@@ -40,6 +40,6 @@ class Sequential(Section):
         Key("The most samples; then the nearer line decides.", "samples", low=1, high=MAX_SAMPLES),
     ] = 100
 
-    def faults(self, scenario: "Settings") -> Iterator[Fault]:
+    def _faults(self, scenario: "Settings") -> Iterator[Fault]:
         if self.min_samples and self.max_samples and self.min_samples > self.max_samples:
             yield "min_samples", f"is above max_samples = {self.max_samples}. Lower it."

@@ -63,7 +63,7 @@ class Output(Section):
         int, Key("The first steps, which the outcomes leave out.", "steps", high=MAX_STEPS)
     ] = 0
 
-    def faults(self, scenario: "Settings") -> Iterator[Fault]:
+    def _faults(self, scenario: "Settings") -> Iterator[Fault]:
         if self.burn_in and scenario.steps is not None and self.burn_in >= scenario.steps:
             yield "burn_in", f"leaves none of the {scenario.steps} steps to measure. Lower it."
 
@@ -143,8 +143,8 @@ class Settings(Section):
                 return cost / (value * loss * (1 - survival))
         return None
 
-    def faults(self, scenario: "Settings") -> Iterator[Fault]:
-        if self.given("hosts") and not self.hosts:
+    def _faults(self, scenario: "Settings") -> Iterator[Fault]:
+        if self._given("hosts") and not self.hosts:
             yield "hosts", "needs at least one host, such as [hosts.borer]."
         if self.time == "continuous" and self.engine in ("counts", "agents"):
             yield (

@@ -93,16 +93,16 @@ class Space(ReadsTable):
     def is_one_patch(self) -> bool:
         return self.shape in (None, (1, 1)) and self.raster is None and self.network is None
 
-    def faults(self, scenario: "Settings") -> Iterator[Fault]:
-        yield from self.at_most_one_of("shape", "raster", "network")
-        if self.given("network"):
+    def _faults(self, scenario: "Settings") -> Iterator[Fault]:
+        yield from self._at_most_one_of("shape", "raster", "network")
+        if self._given("network"):
             reason = "has no meaning on a network, whose edges say where insects go. Remove it."
-            yield from self.refuse(reason, "neighborhood", "boundary")
+            yield from self._refuse(reason, "neighborhood", "boundary")
             reason = "has no meaning on a network. Give the nodes the attribute field."
-            yield from self.refuse(reason, "fields")
-        if not self.given("network") or isinstance(self.network, Network):
+            yield from self._refuse(reason, "fields")
+        if not self._given("network") or isinstance(self.network, Network):
             reason = "is for an edge list, and space.network names none. Remove it."
-            yield from self.refuse(reason, *EDGE_LIST_KEYS)
+            yield from self._refuse(reason, *EDGE_LIST_KEYS)
 
 
 class Dispersal(Section):
@@ -137,16 +137,16 @@ class Dispersal(Section):
     def is_by_distance(self) -> bool:
         return self.kernel not in (None, "neighbors", "global")
 
-    def faults(self, scenario: "Settings") -> Iterator[Fault]:
+    def _faults(self, scenario: "Settings") -> Iterator[Fault]:
         if not self.is_by_distance:
             if self.kernel:
                 reason = 'needs kernel = "gaussian" or "exponential". Set one, or remove it.'
-                yield from self.refuse(reason, "distance", "drift")
-        elif scenario.space.given("network"):
+                yield from self._refuse(reason, "distance", "drift")
+        elif scenario.space._given("network"):
             yield (
                 "kernel",
                 f'"{self.kernel}" needs a map. On a network, use "neighbors", with weights that '
                 'fall with distance, or "global".',
             )
-        elif not self.given("distance"):
+        elif not self._given("distance"):
             yield "distance", f'is missing. Give the mean distance of the "{self.kernel}" kernel.'

@@ -44,9 +44,9 @@ class Weather(TableFile):
     min_column: Annotated[str | None, Key("The column of daily minima, likewise.")] = None
     max_column: Annotated[str | None, Key("The column of daily maxima, likewise.")] = None
 
-    def faults(self, scenario: "Settings") -> Iterator[Fault]:
-        yield from self.one_of("days_per_step", "degree_days")
-        if self.given("mean_column"):
-            yield from self.refuse(
+    def _faults(self, scenario: "Settings") -> Iterator[Fault]:
+        yield from self._one_of("days_per_step", "degree_days")
+        if self._given("mean_column"):
+            yield from self._refuse(
                 "cannot stand beside mean_column. Keep one.", "min_column", "max_column"
             )

@@ -20,7 +20,7 @@ def network_of(space: Space) -> Network:
         space.table_options,
         space.nodes,
         space.directed,
-        tuple(space.given(*EDGE_LIST_KEYS)),
+        tuple(space._given(*EDGE_LIST_KEYS)),
         _version(space.nodes) if space.nodes else None,
     )
 

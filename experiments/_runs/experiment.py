@@ -43,7 +43,7 @@ def prepared(
     """A scenario with the seed and the replicates that an experiment is to use."""
     scenario = source if isinstance(source, Scenario) else Scenario.load(source)
     if replicates is None:
-        replicates = scenario.replicates if scenario.given("replicates") else usual_replicates
+        replicates = scenario.replicates if scenario._given("replicates") else usual_replicates
     return scenario.updated({"replicates": replicates} | ({} if seed is None else {"seed": seed}))
 
 

@@ -34,7 +34,7 @@ def simplifications(plan: Plan) -> list[str]:
         if ignored := sorted(control.model_fields_set - known):
             notes.append(f"{key} acts at once on the true density, without {', '.join(ignored)}.")
     for address, section in walk(scenario):
-        for name in section.given(*(declared := declarations(type(section)))):
+        for name in section._given(*(declared := declarations(type(section)))):
             engines = declared[name].key.engines or ("meanfield",)
             if "meanfield" not in engines and address[:1] != ("controls",):
                 notes.append(f"{dotted((*address, name))} is ignored.")
