@@ -27,6 +27,17 @@ class SimulationError(RuntimeError):
     """Those steps, when `simulate` raises this."""
 
 
+@contextmanager
+def located(where: object) -> Iterator[None]:
+    """Lead each problem of an InputError raised inside with `where`: a key, or a file."""
+    try:
+        yield
+    except InputError as error:
+        if not where:
+            raise
+        raise InputError(*(f"{where}: {problem}" for problem in error.problems)) from None
+
+
 class Problems:
     """Gathers faults, so that the user hears of all of them at once."""
 
@@ -40,9 +51,10 @@ class Problems:
     def gathering(self, where: str = "") -> Iterator[None]:
         """Keep the problems of an InputError raised inside, each led by `where`, and go on."""
         try:
-            yield
+            with located(where):
+                yield
         except InputError as error:
-            self.add(*(f"{where}: {problem}" if where else problem for problem in error.problems))
+            self.add(*error.problems)
 
     def error(self) -> InputError:
         return InputError(*dict.fromkeys(self._found))
@@ -52,9 +64,15 @@ class Problems:
             raise self.error()
 
 
+def did_you_mean(word: str, choices: Iterable[str]) -> str:
+    """A question that offers the nearest of `choices`, or "" where none is near."""
+    by_folded = {choice.casefold(): choice for choice in choices}
+    near = get_close_matches(word.casefold(), by_folded, n=1)
+    return f'Did you mean "{by_folded[near[0]]}"?' if near else ""
+
+
 def suggestion(word: str, choices: Iterable[str]) -> str:
     """A sentence that offers the nearest of `choices`, or lists them where none is near."""
-    by_folded = {choice.casefold(): choice for choice in choices}
-    if near := get_close_matches(word.casefold(), by_folded, n=1):
-        return f'Did you mean "{by_folded[near[0]]}"?'
-    return f"Choose from: {', '.join(by_folded.values())}." if by_folded else "There are none."
+    if not (names := list(dict.fromkeys(choices))):
+        return "There are none."
+    return did_you_mean(word, names) or f"Choose from: {', '.join(names)}."

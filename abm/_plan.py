@@ -13,7 +13,8 @@ from abm._schema.controls import Control
 from abm._schema.declaration import Address, Section, declarations, dotted
 from abm._schema.forms import BySpecies
 from abm._schema.settings import Settings
-from abm._space.landscape import Landscape, lattice, load_landscape
+from abm._space.landscape import Landscape, lattice
+from abm._space.loading import load_landscape
 from abm._weather.calendar import calendar_of
 
 S = TypeVar("S", bound=Section)

@@ -12,7 +12,7 @@ from scipy import signal
 from abm import IPMModel, Scenario
 from abm._files.networks.graphml import read_graphml
 from abm._files.networks.graphs import from_graph
-from abm._space.landscape import load_landscape
+from abm._space.loading import load_landscape
 from abm._space.routes import across_lattice
 from benchmarks.harness import Finding, race
 

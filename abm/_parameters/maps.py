@@ -7,6 +7,7 @@ from abm._errors import InputError, Problems
 from abm._schema.declaration import Key
 from abm._schema.forms import AtPatches, ByClass, Form, FromRaster
 from abm._space.landscape import Landscape
+from abm._space.layers import layer_on
 
 _MOST_TOLD = 10  # the search for the node that was meant is slow
 
@@ -49,7 +50,7 @@ def _fill_listed(values: Floats, form: AtPatches, landscape: Landscape) -> None:
 
 
 def _fill_from_raster(values: Floats, form: FromRaster, key: Key, landscape: Landscape) -> None:
-    layer = landscape.layer(form.raster)
+    layer = layer_on(landscape, form.raster)
     covered = layer.valid & landscape.patches
     np.copyto(values, layer.values, where=covered)
     if (outside := (values < key.low) | (values > key.high)).any():

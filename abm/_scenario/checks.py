@@ -13,7 +13,8 @@ from abm._schema.rules import check_rules
 from abm._schema.settings import FORMAT, Settings
 from abm._schema.space import EDGE_LIST_KEYS
 from abm._space.fields import fields
-from abm._space.landscape import Landscape, load_landscape
+from abm._space.landscape import Landscape
+from abm._space.loading import load_landscape
 from abm._weather.calendar import calendar_of
 
 S = TypeVar("S", bound=Settings)

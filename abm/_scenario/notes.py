@@ -9,7 +9,7 @@ from abm._schema.declaration import declarations, dotted, walk
 from abm._schema.forms import Column, Form
 from abm._schema.growth import Logistic
 from abm._schema.settings import Settings
-from abm._space.landscape import load_landscape
+from abm._space.loading import load_landscape
 from abm._space.notes import space_notes
 from abm._weather.daily import read_daily
 

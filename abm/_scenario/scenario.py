@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import tomli_w
 
-from abm._errors import Problems
+from abm._errors import located
 from abm._files.atomic import write_text
 from abm._files.free import require_free_file
 from abm._files.networks.graphs import save_in
@@ -46,14 +46,12 @@ class Scenario(Settings):
         """Read a TOML file or a preset, and make any `changes` as `updated` does."""
         path = locate(source)
         document = read_document(path)
-        problems = Problems()
-        with problems.gathering(str(source)):
+        with located(source):
             origin = {path.resolve(): hashlib.sha256(path.read_bytes()).hexdigest()}
             folder = path.parent
             if folder == FOLDER:  # its own maps are bundled, but those that the user names are not
                 document, folder = cls.from_dict(document, folder=FOLDER).to_dict(), Path()
             return cls._changed(document, changes or {}, folder, origin)
-        raise problems.error()
 
     def updated(self, changes: Mapping[str, Any]) -> Self:
         """A copy with the dotted keys in `changes` set, or removed where their value is None."""

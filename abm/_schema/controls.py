@@ -3,24 +3,16 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Literal
 
-from abm._errors import suggestion
 from abm._limits import MAX_PATCHES, MAX_STEPS
+from abm._schema.control_rules import WITH_GROWERS, control_faults
 from abm._schema.declaration import Fault, Key, Section
 from abm._schema.forms import Value
-from abm._schema.growth import ReadshawCuff
 from abm._schema.scouting import Sequential
 from meanfield import Stage
-from meanfield._control import ON_CROSSING
 
 if TYPE_CHECKING:
     from abm._schema.settings import Settings
 
-
-_WITH_GROWERS = ("density", "counts", "agents")
-_GROWERS_KEYS = (
-    *("samples", "sample_area", "sequential", "sample_cost"),
-    *("delay", "max_treatments", "adoption"),
-)
 
 _HASSELL_CASES = {
     1: Stage.BEFORE_PARASITISM,
@@ -142,7 +134,7 @@ class Control(Section):
             "patches",
             low=1,
             high=MAX_PATCHES,
-            engines=_WITH_GROWERS,
+            engines=WITH_GROWERS,
         ),
     ] = None
     sample_area: Annotated[
@@ -152,15 +144,15 @@ class Control(Section):
             "true density.",
             "area",
             low=1e-12,
-            engines=_WITH_GROWERS,
+            engines=WITH_GROWERS,
         ),
     ] = None
     sequential: Annotated[
         Sequential | None,
-        Key("A sequential plan to scout by, in place of samples.", engines=_WITH_GROWERS),
+        Key("A sequential plan to scout by, in place of samples.", engines=WITH_GROWERS),
     ] = None
     sample_cost: Annotated[
-        Value, Key("The cost of each sample.", "money", blank=0, engines=_WITH_GROWERS)
+        Value, Key("The cost of each sample.", "money", blank=0, engines=WITH_GROWERS)
     ] = 0.0
     delay: Annotated[
         int,
@@ -168,16 +160,16 @@ class Control(Section):
             "The time from a grower's decision to the treatment.",
             "steps",
             high=MAX_STEPS,
-            engines=_WITH_GROWERS,
+            engines=WITH_GROWERS,
         ),
     ] = 0
     max_treatments: Annotated[
         int | None,
-        Key("The most times that a grower treats.", high=MAX_STEPS, engines=_WITH_GROWERS),
+        Key("The most times that a grower treats.", high=MAX_STEPS, engines=WITH_GROWERS),
     ] = None
     adoption: Annotated[
         float,
-        Key("The share of the growers who take part.", "share", high=1, engines=_WITH_GROWERS),
+        Key("The share of the growers who take part.", "share", high=1, engines=WITH_GROWERS),
     ] = 1.0
 
     # Money
@@ -190,61 +182,4 @@ class Control(Section):
         return _HASSELL_CASES[self.case] if self.case else self.timing
 
     def _faults(self, scenario: "Settings") -> Iterator[Fault]:
-        yield from self._timing_faults(scenario)
-        yield from self._case_faults()
-        yield from self._grower_faults(scenario)
-        if self.watch and self.watch not in scenario.hosts:
-            yield (
-                "watch",
-                f'there is no host "{self.watch}". {suggestion(self.watch, scenario.hosts)}',
-            )
-        if self.classes == ():
-            yield "classes", "is empty. List some classes, or remove it to treat all."
-        if self.release and not scenario.parasitoids:
-            yield "release", "has no parasitoid to release. Add one under [parasitoids.NAME]."
-
-    def _timing_faults(self, scenario: "Settings") -> Iterator[Fault]:
-        if self._given("at"):
-            yield from self._refuse("cannot stand beside at. Keep one.", "start", "stop", "every")
-        if None not in (self.start, self.stop) and (self.stop or 0) < self.start:
-            yield "stop", f"is before start = {self.start}, so the control would never act."
-        if scenario.time == "continuous":
-            if self.timing in (Stage.BEFORE_PARASITISM, Stage.AFTER_PARASITISM):
-                yield "timing", f'"{self.timing}" exists only in generations. Try "{ON_CROSSING}".'
-        elif self.timing == ON_CROSSING:
-            yield "timing", f'"{ON_CROSSING}" needs time = "continuous".'
-        if self.timing == ON_CROSSING:
-            if not self._given("threshold"):
-                yield "timing", f'"{ON_CROSSING}" needs a threshold to cross.'
-            if self.scope not in ("patch", None):
-                yield "scope", f'must be "patch": under "{ON_CROSSING}" each patch acts on its own.'
-
-    def _grower_faults(self, scenario: "Settings") -> Iterator[Fault]:
-        if self.scope not in ("field", None):
-            yield from self._refuse(
-                'belongs to growers. Add scope = "field", or remove it.', *_GROWERS_KEYS
-            )
-        if self.scope != "field":
-            return
-        if scenario.engine == "meanfield":
-            yield (
-                "scope",
-                '"field" cannot be honored by the meanfield engine, which has no growers. '
-                f'Use "patch", or use {" or ".join(_WITH_GROWERS)}.',
-            )
-        if any(isinstance(host.growth, ReadshawCuff) for host in scenario.hosts.values()):
-            yield "scope", '"field" needs growers, and "readshaw-cuff" has none. Use "patch".'
-        yield from self._at_most_one_of("samples", "sequential")
-        for name in ("sample_area", "threshold"):
-            if self._given("sequential") and not self._given(name):
-                yield "sequential", f"needs {name}: the plan weighs counts against a threshold."
-
-    def _case_faults(self) -> Iterator[Fault]:
-        if not self.case:
-            return
-        yield from self._refuse(
-            "cannot stand beside case, which sets it. Keep one.", "timing", "parasitized_survival"
-        )
-        for name in ("host_survival", "parasitoid_survival")[: 2 if self.case == 4 else 1]:
-            if not self._given(name):
-                yield "case", f"{self.case} needs {name}."
+        return control_faults(self, scenario)

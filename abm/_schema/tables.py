@@ -2,25 +2,21 @@
 
 from dataclasses import fields
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
-from abm._files.tables.options import OPTION_HELP, TableOptions
+from abm._files.tables.options import OPTION_HELP, DateOrder, DecimalMark, Separator, TableOptions
 from abm._schema.declaration import Key, Section
 
 
 class ReadsTable(Section):
     """The keys that settle how a table is read, where its content leaves that open."""
 
-    separator: Annotated[
-        Literal["comma", "semicolon", "tab", "space", "pipe"] | None, Key(OPTION_HELP["separator"])
-    ] = None
-    decimal: Annotated[Literal["point", "comma"] | None, Key(OPTION_HELP["decimal"])] = None
+    separator: Annotated[Separator | None, Key(OPTION_HELP["separator"])] = None
+    decimal: Annotated[DecimalMark | None, Key(OPTION_HELP["decimal"])] = None
     encoding: Annotated[str | None, Key(OPTION_HELP["encoding"])] = None
     sheet: Annotated[str | None, Key(OPTION_HELP["sheet"])] = None
     header_row: Annotated[int | None, Key(OPTION_HELP["header_row"], low=1)] = None
-    date_order: Annotated[Literal["dmy", "mdy", "ymd"] | None, Key(OPTION_HELP["date_order"])] = (
-        None
-    )
+    date_order: Annotated[DateOrder | None, Key(OPTION_HELP["date_order"])] = None
 
     @property
     def table_options(self) -> TableOptions:

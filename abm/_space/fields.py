@@ -13,7 +13,8 @@ from abm._arrays import Integers, Mask
 from abm._files.networks.network import Network
 from abm._files.rasters import Raster
 from abm._schema.space import Space
-from abm._space.landscape import Landscape, whole_numbers
+from abm._space.landscape import Landscape
+from abm._space.layers import layer_on, whole_numbers
 
 NO_FIELD = -1
 
@@ -31,7 +32,7 @@ class Fields:
 def fields(landscape: Landscape, space: Space) -> Fields:
     source = space.fields
     if isinstance(source, Path):
-        return _from_raster(landscape, landscape.layer(source), source)
+        return _from_raster(landscape, layer_on(landscape, source), source)
     return _from_landscape(landscape, source)
 
 

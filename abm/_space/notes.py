@@ -1,7 +1,7 @@
 """What a user might not expect of a scenario's space, in sentences."""
 
 from abm._schema.settings import Settings
-from abm._space.landscape import load_landscape
+from abm._space.loading import load_landscape
 from abm._space.networks import network_of
 from abm._space.routes import across_lattice
 

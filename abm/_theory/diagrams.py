@@ -1,6 +1,6 @@
 """Bifurcation diagrams and stability maps over the keys of a scenario."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
@@ -15,14 +15,12 @@ from abm._limits import require_memory
 from abm._scenario.scenario import Scenario
 from abm._theory.family import Family
 from abm._theory.mixing import everlasting
-from meanfield._analysis.diagrams import judged
+from meanfield._analysis.diagrams import MODELS_AT_ONCE, Progress, judged
 
 MOST_VALUES = 20_000
 MOST_PAIRS = 250_000
 _LEAST_STEPS = 30
 _STEPS = {"generations": 2000, "continuous": 400}
-
-Progress = Callable[[int, int], object]
 
 
 def bifurcation(
@@ -62,7 +60,7 @@ def stability_map(
     family, steps = _prepared(scenario, vary, 2, MOST_PAIRS, steps)
     if reason := family.corners[-1].irregularity:
         raise InputError(f"There is no attractor to map, as {reason}")
-    _require_room(family, min(prod(map(len, family.values)), 2048), steps)
+    _require_room(family, min(prod(map(len, family.values)), MODELS_AT_ONCE), steps)
     with _explained():
         found = meanfield.stability_map(
             partial(family.system, steps),
@@ -97,8 +95,9 @@ def _prepared(
 
 def _require_room(family: Family, runs: int, steps: int) -> None:
     variables = max(sum(corner.system.at(0)._lineages) for corner in family.corners)
+    # The judged stretch of each run is kept, and judging a batch takes some six copies of it.
     require_memory(
-        8 * variables * (runs + 6 * min(runs, 2048)) * judged(steps),
+        8 * variables * (runs + 6 * min(runs, MODELS_AT_ONCE)) * judged(steps),
         "the diagram",
         "Use fewer values.",
     )

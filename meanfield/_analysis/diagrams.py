@@ -18,7 +18,7 @@ from meanfield._model import Model
 from meanfield._system import Start, System
 from meanfield._values import Array
 
-_MODELS_AT_ONCE = 2048
+MODELS_AT_ONCE = 2048
 _MOST_JUDGED = 2000  # censuses
 
 Progress = Callable[[int, int], object]
@@ -141,7 +141,7 @@ def _runs(
     alike = np.array([rate * exact for rate, exact in zip(rates, whole, strict=True)])
     group_of, done = np.unique(alike, axis=1, return_inverse=True)[1].ravel(), 0
     for group in (np.flatnonzero(group_of == number) for number in range(group_of.max() + 1)):
-        for models in np.array_split(group, -(-len(group) // _MODELS_AT_ONCE)):
+        for models in np.array_split(group, -(-len(group) // MODELS_AT_ONCE)):
             given = [
                 int(r[models[0]]) if w else r[models] for r, w in zip(rates, whole, strict=True)
             ]

@@ -3,7 +3,7 @@ import pytest
 
 from abm import InputError, Scenario
 from abm._space.fields import fields
-from abm._space.landscape import load_landscape
+from abm._space.loading import load_landscape
 from tests.core.scenarios import scenario, write_grid
 from tests.space.test_networks import farms
 

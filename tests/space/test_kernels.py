@@ -9,7 +9,7 @@ import rasterio
 from scipy import integrate, stats
 
 from abm import InputError
-from abm._space.landscape import load_landscape
+from abm._space.loading import load_landscape
 from abm._space.notes import space_notes
 from abm._space.routes import LOST, routes
 from tests.core.scenarios import write_grid

@@ -5,7 +5,7 @@ import pytest
 
 from abm import InputError, simulate
 from abm._files.networks import assembly
-from abm._space.landscape import load_landscape
+from abm._space.loading import load_landscape
 from tests.space.moving import moving
 from tests.space.test_networks import KINDS, farms, tangle
 

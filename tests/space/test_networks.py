@@ -10,7 +10,7 @@ from matplotlib.collections import PathCollection
 from scipy import stats
 
 from abm import InputError, IPMModel, Result, Scenario, simulate
-from abm._space.landscape import load_landscape
+from abm._space.loading import load_landscape
 from abm._space.routes import routes
 from tests.core.scenarios import scenario, stepped, write_grid
 from tests.counts.laws import FALSE_ALARM, assert_follows

@@ -19,7 +19,7 @@ from abm._schema.parsing import Parser
 from abm._schema.settings import Settings
 from abm._space.fields import fields
 from abm._space.footprint import bytes_per_patch
-from abm._space.landscape import load_landscape
+from abm._space.loading import load_landscape
 from abm._space.networks import network_of
 
 _RASTER_KEYS = ("raster", "fields")

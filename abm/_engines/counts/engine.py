@@ -7,7 +7,7 @@ import numpy as np
 from abm._arrays import Floats
 from abm._engines.counts.drawn import DrawnFates
 from abm._engines.lattice.engine import LatticeEngine
-from abm._errors import InputError
+from abm._errors import InputError, located
 from abm._plan import Part
 from abm._schema.declaration import dotted
 
@@ -30,7 +30,5 @@ class CountsEngine(LatticeEngine):
             np.copyto(stock, old, where=untouched)
 
     def _starting(self, species: Part[Any]) -> list[Floats]:
-        try:
+        with located(dotted((*species.address, "initial"))):
             return super()._starting(species)
-        except InputError as error:
-            raise InputError(f"{dotted(species.address)}.initial: {error}") from None

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from abm._errors import InputError, Problems
+from abm._errors import InputError, located
 from abm._files.networks.assembly import ATTRIBUTES, assemble, label
 from abm._files.networks.network import Network
 from abm._files.tables import Table, TableOptions, read_table
@@ -45,11 +45,9 @@ def read_edge_list(
         names, attributes, notes = *_nodes(listed), (*notes, *listed.notes)
         for column in (sources, targets):
             _require_listed(table, column, set(names), listed.source)
-    problems = Problems()
-    with problems.gathering(str(nodes or path)):
+    with located(nodes or path):
         edges = list(zip(sources, targets, weights, strict=True))
         return replace(assemble(names, attributes, edges, directed=bool(directed)), notes=notes)
-    raise problems.error()
 
 
 def _refuse_other_formats(path: Path) -> None:

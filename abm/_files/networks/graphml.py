@@ -8,7 +8,7 @@ import re
 from pathlib import Path
 from xml.parsers import expat
 
-from abm._errors import InputError, Problems
+from abm._errors import InputError, located
 from abm._files.networks.assembly import ATTRIBUTES, assemble, check_size
 from abm._files.networks.network import Network
 from abm._files.tables.cells import quoted
@@ -37,10 +37,8 @@ def read_graphml(path: Path) -> Network:
     del content
     document = _Document()
     document.parse(text, path)
-    problems = Problems()
-    with problems.gathering(str(path)):
+    with located(path):
         return document.network()
-    raise problems.error()
 
 
 class _Document:

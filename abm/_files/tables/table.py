@@ -8,7 +8,7 @@ from itertools import chain, compress
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from abm._errors import InputError, suggestion
+from abm._errors import InputError, did_you_mean
 from abm._files.tables.cells import fold, is_missing, quoted
 from abm._files.tables.dates import to_date
 from abm._files.tables.numerals import reads_both_ways, shown_decimal_marks, to_number
@@ -128,10 +128,10 @@ class Table:
             )
         if not places:
             listed = ", ".join(map(quoted, self.columns[:50]))
-            hint = suggestion(column, self.columns[:50])
+            hint = did_you_mean(column, self.columns[:50])
             raise InputError(
                 f"{self.source}: there is no column {quoted(column)}. The columns are {listed}."
-                + (f" {hint}" if hint.endswith("?") else "")
+                + (hint and f" {hint}")
             )
         return self.cells[places[0]]
 

@@ -60,7 +60,7 @@ def check(
 ) -> None:
     """Validate a scenario and its files, without running it."""
     from abm._scenario.notes import scenario_notes
-    from abm._space.landscape import load_landscape
+    from abm._space.loading import load_landscape
     from experiments._wording import number
 
     scenario = load_scenario(source, settings, engine=engine)
