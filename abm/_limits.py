@@ -22,7 +22,7 @@ _SMALL = 50_000_000
 def require_memory(size: float, purpose: str, mend: str) -> None:
     """Refuse to take `size` bytes that are not there."""
     if size > _SMALL:
-        _require(size, _free_memory(), f"{purpose} needs about {{}} of memory", mend)
+        _require(size, _free_memory(), f"{purpose} needs", "memory", mend)
 
 
 def require_room_to_read(source: object, size: float) -> None:
@@ -34,12 +34,14 @@ def require_disk(size: float, folder: Path, purpose: str, mend: str) -> None:
     existing = next(
         path for path in (folder.absolute(), *folder.absolute().parents) if path.exists()
     )
-    _require(size, shutil.disk_usage(existing).free, f"{purpose} need about {{}} of disk", mend)
+    _require(size, shutil.disk_usage(existing).free, f"{purpose} need", "disk", mend)
 
 
-def _require(size: float, free: float, need: str, mend: str) -> None:
+def _require(size: float, free: float, need: str, kind: str, mend: str) -> None:
     if size > free:
-        raise InputError(f"{need.format(_amount(size))}, but {_amount(free)} is free. {mend}")
+        raise InputError(
+            f"{need} about {_amount(size)} of {kind}, but {_amount(free)} is free. {mend}"
+        )
 
 
 def _free_memory() -> int:

@@ -14,7 +14,7 @@ from abm._schema.declaration import Section
 
 Document = dict[str, Any]
 
-_KEY_PART = re.compile(r"""\s*(?:"([^"]*)"|'([^']*)'|([^."']+?))\s*(?:\.|$)""")
+_KEY_PART = re.compile(r"""\s*(?:"([^"]*)"|'([^']*)'|([^."'\s][^."]*?))\s*(?:\.|$)""")
 # tomllib takes memory as the square of a key's parts, so a very long one is found first.
 _ENDLESS_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\]|\\.)*+"|'[^']*+')[ \t]*+){100}""")
 

@@ -23,7 +23,9 @@ class Scenario(Settings):
     """What to simulate. Its attributes are the keys of the scenario file.
 
     A scenario is checked in full when it is made, its files included, and never changes. In
-    Python, `Scenario(steps=40, hosts={...})` takes the same keys as the file.
+    Python, `Scenario(steps=40, hosts={...})` takes the same keys as the file. Its tables, such
+    as `space`, likewise have their keys as attributes; nothing else on them is public, nor is what
+    it inherits from pydantic.
     """
 
     _folder: Path
@@ -72,7 +74,11 @@ class Scenario(Settings):
         return scenario
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Scenario) and vars(self) == vars(other)
+        return (
+            isinstance(other, Scenario)
+            and vars(self) == vars(other)
+            and list(self.controls) == list(other.controls)  # they act in this order
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """The keys that were given, as nested dictionaries. Paths are absolute."""

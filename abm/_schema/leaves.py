@@ -17,6 +17,7 @@ from abm._errors import InputError, suggestion
 from abm._files.networks.graphs import from_graph, is_graph
 from abm._files.networks.network import Network
 from abm._schema.declaration import Key
+from abm._schema.frozen import FrozenDict
 
 _NO_TEXT = re.compile(r"[\0\ud800-\udfff]")  # as a console in another code page may pass
 _EXPECTED = {
@@ -50,7 +51,7 @@ def parse_leaf(raw: object, annotation: Any, key: Key, folder: Path) -> Any:
     for number in _numbers(value):
         if reason := key.out_of_range(number):
             raise InputError(reason)
-    return value
+    return FrozenDict(value) if isinstance(value, dict) else value
 
 
 def shown(raw: object) -> str:

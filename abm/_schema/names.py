@@ -46,7 +46,7 @@ def _unusable(scenario: "Settings") -> Iterator[Fault]:
                     f"{group}.{name}",
                     (
                         "is not a usable name. Start with a letter or digit, and use up to 64 "
-                        "letters, digits, spaces, dots, hyphens and underscores."
+                        "letters, digits, spaces, dots, apostrophes, hyphens and underscores."
                     ),
                 )
             elif len(name.encode()) > _MOST_BYTES:

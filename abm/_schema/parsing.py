@@ -12,6 +12,7 @@ from typing import Any, TypeVar, get_args
 from abm._errors import InputError, Problems, suggestion
 from abm._schema.declaration import Address, Declared, Key, Section, declarations, dotted
 from abm._schema.forms import BySpecies, Form, Product
+from abm._schema.frozen import FrozenDict
 from abm._schema.leaves import parse_leaf, shown
 
 S = TypeVar("S", bound=Section)
@@ -76,7 +77,7 @@ class Parser:
                 entries[str(name)] = self.section(kind, item, (*address, str(name)))
             elif item is not None:
                 self._not_a_table(item, (*address, str(name)))
-        return entries
+        return FrozenDict(entries)
 
     def _chosen(
         self, kinds: tuple[type[Section], ...], raw: Mapping[Any, Any], address: Address
@@ -133,7 +134,7 @@ class Parser:
                 str(name): self._value(field, key, item, (*address, str(name)))
                 for name, item in raw.items()
             }
-            return BySpecies._of({"by_species": each})
+            return BySpecies._of({"by_species": FrozenDict(each)})
         return None
 
     def _leaf(self, raw: object, annotation: Any, key: Key, address: Address) -> Any:

@@ -7,6 +7,7 @@ from abm._limits import MAX_REPLICATES, MAX_STEPS
 from abm._schema.controls import Control
 from abm._schema.declaration import Fault, Key, Section, Time
 from abm._schema.forms import Value
+from abm._schema.frozen import FrozenDict
 from abm._schema.hosts import Host
 from abm._schema.names import name_faults
 from abm._schema.parasitoids import Parasitoid
@@ -14,6 +15,8 @@ from abm._schema.space import Space
 from abm._schema.weather import Weather
 
 FORMAT = 1
+
+_NONE = FrozenDict()
 
 
 class Economics(Section):
@@ -109,8 +112,8 @@ class Settings(Section):
     ] = 1.0
     space: Annotated[Space, Key("Where the insects live.")] = Space.model_construct()
     hosts: Annotated[Mapping[str, Host], Key("The pests, each under a name of your choice.")]
-    parasitoids: Annotated[Mapping[str, Parasitoid], Key("Their natural enemies.")] = {}
-    controls: Annotated[Mapping[str, Control], Key("Sprays and releases.")] = {}
+    parasitoids: Annotated[Mapping[str, Parasitoid], Key("Their natural enemies.")] = _NONE
+    controls: Annotated[Mapping[str, Control], Key("Sprays and releases.")] = _NONE
     economics: Annotated[Economics | None, Key("The crop and its losses.")] = None
     weather: Annotated[Weather | None, Key("Daily temperatures.", time="generations")] = None
     output: Annotated[Output, Key("What is recorded.")] = Output.model_construct()

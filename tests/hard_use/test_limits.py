@@ -7,7 +7,8 @@ import tracemalloc
 import pytest
 import rasterio
 
-from abm import Scenario, simulate
+from abm import InputError, Scenario, simulate
+from abm._limits import require_room_to_read
 from abm._space.footprint import bytes_per_patch, laid_out
 from tests.cli import python_process
 from tests.core.scenarios import STILL
@@ -125,3 +126,8 @@ def test_the_estimate_of_memory_is_above_the_peak_but_not_twice_it(keys, tmp_pat
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < laid_out((500, 500)) * bytes_per_patch(scenario) < 2 * peak
+
+
+def test_a_file_too_large_to_read_is_named_whatever_its_name():
+    with pytest.raises(InputError, match=r"map \{1\}\.asc: reading it needs about 1,000.0 TB of"):
+        require_room_to_read("map {1}.asc", 1e15)
