@@ -41,6 +41,10 @@ class Brood:
     def living(self) -> Value:
         return self.healthy if always(self.parasitized, 0) else self.healthy + self.parasitized
 
+    def restock(self, host: "Host", density: Value) -> None:
+        """Set the density of the healthy."""
+        self.healthy = density
+
     def spray(self, host: "Host", control: str, healthy: Value, parasitized: Value) -> None:
         """Keep these shares of the healthy and of the parasitized."""
         self.healthy = self.healthy * healthy

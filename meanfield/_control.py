@@ -23,6 +23,9 @@ class Control:
 
     It is due every `every` steps from `start` to `stop`, or on the steps listed in `at`. It then
     acts if the living hosts (all, or the species in `watch`) are at or above `threshold`.
+
+    `timing` is a `Stage` before or after dispersal or parasitism, or in a `Flow` "on-crossing".
+    S `sterile` insects of `competitiveness` c multiply the offspring of U hosts by U / (U + c·S).
     """
 
     name: str = "control"
@@ -44,6 +47,8 @@ class Control:
     def __post_init__(self) -> None:
         if self.every < 1:
             raise ValueError(f"every must be at least 1, not {self.every}")
+        if isinstance(self.at, np.ndarray):  # or it would be taken for an array of rates
+            object.__setattr__(self, "at", tuple(self.at.tolist()))
 
     def _due(self, step: int) -> bool:
         if self.at is not None:

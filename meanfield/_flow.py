@@ -21,7 +21,8 @@ class Flow(Model):
     """dH/dt = r·H·(1 − H/K) − E and dP/dt = conversion·E − mortality·P, where E = x·H.
 
     x is the risk of `Attack`. A step is the controls that are due, then `step_length` units of
-    time. `tolerance` is the relative error allowed in each step of the solver.
+    time. `tolerance` is the relative error allowed in each step of the solver. In an array of n
+    models it holds for their root mean square, so one of them may err by √n times as much.
     """
 
     _timings = (Stage.BEFORE_DISPERSAL, Stage.AFTER_DISPERSAL, ON_CROSSING)

@@ -137,7 +137,8 @@ class Model(System):
     @cached_property
     def _shape(self) -> tuple[int, ...]:
         """The shape to which its rates broadcast."""
-        parts = (*self._populations, *self.controls, self.step_length)
+        growths = (vars(host.growth) for host in self.hosts)  # a user's need not be a dataclass
+        parts = (*self._populations, *growths, *self.controls, self.step_length)
         return np.broadcast_shapes(*(rate.shape for part in parts for rate in arrays_in(part)))
 
     # The calendar

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from meanfield._brood import Brood
-from meanfield._values import Array, Value, ratio, total
+from meanfield._values import Array, Value, anywhere, ratio, total
 
 if TYPE_CHECKING:
     from meanfield._species import Host
@@ -16,7 +16,11 @@ Genotypes = Sequence[Value]
 
 @dataclass(frozen=True, kw_only=True)
 class Resistance:
-    """R starts at `frequency`, and resists the controls named in `against` (default all)."""
+    """R starts at `frequency`, and resists the controls named in `against` (default all).
+
+    RR escapes a share `protection` of a spray's kill, and loses a share `cost` of its offspring.
+    RS has `dominance` times as much of each.
+    """
 
     frequency: Value
     dominance: Value = 0.5
@@ -66,6 +70,13 @@ class ResistantBrood(Brood):
         healthy = self.healthy * _alleles(self._healthy)[1]
         parasitized = self.parasitized * _alleles(self._parasitized)[1]
         return ratio(healthy + parasitized, self.living, float("nan"))
+
+    def restock(self, host: "Host", density: Value) -> None:
+        """Newcomers are like the residents or, where there are none, like those of the start."""
+        if not anywhere(self.healthy):
+            frequency = _locus(host).frequency
+            self._healthy = _mated(1 - frequency, frequency)
+        super().restock(host, density)
 
     def spray(self, host: "Host", control: str, healthy: Value, parasitized: Value) -> None:
         survival = _locus(host)._survival

@@ -2,9 +2,9 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from math import lcm
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
@@ -65,6 +65,10 @@ class Forced(System):
     def __init__(self, build: Callable[[int], "Model"], *, period: int | None = None) -> None:
         self._build = lru_cache(maxsize=1024)(build)
         self._forcing = period
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # The cache around `build` cannot be pickled.
+        return partial(type(self), period=self._forcing), (self._build.__wrapped__,)
 
     def at(self, step: int) -> "Model":
         """The model in force on a step."""

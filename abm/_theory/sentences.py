@@ -85,7 +85,7 @@ def _control(analysis: "Analysis") -> Iterator[str]:
     if (interval := analysis.longest_interval) == 0:
         yield "No interval between treatments is short enough, at these doses."
     elif interval == math.inf:
-        yield "Rare pests die out even without them."
+        yield "Rare pests die out however long the interval between treatments."
     elif interval:
         yield f"At these doses, the longest interval that works is {_time(analysis, interval)}."
 

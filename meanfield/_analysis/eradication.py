@@ -84,18 +84,27 @@ def longest_interval(system: System) -> float:
 
     if invasion_rate(_edited(system, lambda old: old.uncontrolled())) < 0:
         return np.inf
+    if invasion_rate(_edited(system, _without_releases)) == -np.inf:  # a spray kills every host
+        return np.inf
     if not isinstance(model, Flow):
-        return _last(lambda every: invasion_rate(_edited(system, lambda m: spaced(every, m))) < 0)
+        return _longest(
+            lambda every: invasion_rate(_edited(system, lambda m: spaced(every, m))) < 0
+        )
     if system is not model:
         raise NotApplicableError("An interval in continuous time needs rates that do not change.")
+    return _longest_in_time(model, repeated[0].every)
+
+
+def _longest_in_time(model: Flow, every: int) -> float:
+    """The interval is stretched by way of the step, so that it need not be whole steps."""
 
     def rate(interval: float) -> float:
-        length = interval / repeated[0].every
+        length = interval / every
         return invasion_rate(
             model._with_parts(*model._populations, *model.controls, step_length=length)
         )
 
-    low = high = float(model.step_length * repeated[0].every)
+    low = high = float(model.step_length * every)
     for _ in range(25):
         if rate(low) >= 0:
             low, high = low / 2, low
@@ -174,6 +183,11 @@ def _without_cutoffs(model: Model) -> Model:
     return model._with_parts(*hosts, *enemies, *model.controls)
 
 
+def _without_releases(model: Model) -> Model:
+    controls = [replace(control, release=0.0, sterile=0.0) for control in model.controls]
+    return model._with_parts(*model._populations, *controls)
+
+
 def _root(function: Callable[[float], float], low: float, high: float) -> float:
     from scipy.optimize import brentq
 
@@ -181,12 +195,16 @@ def _root(function: Callable[[float], float], low: float, high: float) -> float:
     return float(brentq(lambda x: max(function(x), -1e3), low, high, xtol=1e-300, rtol=1e-11))
 
 
-def _last(holds: Callable[[int], bool]) -> int:
-    """The largest whole number for which something holds that holds for all below it."""
+def _longest(works: Callable[[int], bool]) -> int:
+    """The longest whole interval that works, given that all shorter ones do."""
     low, high = 0, 1
-    while holds(high):
-        low, high = high, 2 * high
+    while works(high):
+        if high == _LONGEST_PERIOD:
+            raise NotApplicableError(
+                f"Rare hosts die out even at an interval of {high:,} steps, the longest tried."
+            )
+        low, high = high, min(2 * high, _LONGEST_PERIOD)
     while high - low > 1:
         middle = (low + high) // 2
-        low, high = (middle, high) if holds(middle) else (low, middle)
+        low, high = (middle, high) if works(middle) else (low, middle)
     return low

@@ -235,3 +235,11 @@ def test_a_scenario_can_change_after_a_census_but_not_within_a_step(engine):
     model.add_hook("dispersal", stop_spraying)
     with pytest.raises(InputError, match="within a step"):
         model.step()
+
+
+def test_hosts_written_to_an_empty_patch_have_the_starting_allele_frequency(engine):
+    changes = {"hosts.pest.initial": 0, "hosts.pest.resistance": {"frequency": 1}}
+    model = IPMModel(scenario(changes, engine=engine))
+    model.density["pest"] = 100
+    model.step()
+    assert model.census["pest_resistance"] == 1

@@ -57,3 +57,16 @@ def test_a_threshold_cannot_eradicate():
 def test_the_sterile_release_below_which_the_pest_escapes():
     model = Generations(Host(mf.Exponential(factor=5)), Control(sterile=1, competitiveness=0.5))
     assert mf.smallest_sterile_release(model, [1e6]) == approx((5 - 1) * 1e6 / 0.5)
+
+
+@pytest.mark.parametrize(("survival", "longest"), [(2.0**-7.5, 750), (0, math.inf)])
+def test_an_interval_of_hundreds_of_generations(survival, longest):
+    """Hosts double in 100.01 generations."""
+    host = Host(mf.Exponential(factor=2 ** (1 / 100.01)))
+    assert mf.longest_interval(Generations(host, Control(host_survival=survival))) == longest
+
+
+def test_an_interval_past_the_search_is_told_as_such():
+    model = Generations(Host(mf.Exponential(factor=1.0001)), Control(host_survival=0.5))
+    with pytest.raises(mf.NotApplicableError, match="even at an interval of 1,000"):
+        mf.longest_interval(model)

@@ -3,11 +3,12 @@ import math
 import numpy as np
 import pytest
 from pytest import approx  # noqa: PT013
-from scipy.integrate import solve_ivp
+from scipy.integrate import DOP853, Radau, solve_ivp
 from scipy.special import lambertw
 
 import meanfield as mf
 from meanfield import Attack, Control, Flow, Host, Parasitoid
+from meanfield._crossing import SAMPLES, fit, value
 
 IPM = {"host_survival": 0.5, "parasitoid_survival": 0.8, "release": 2}
 DOUBLING = Host(mf.Exponential(rate=math.log(2)))
@@ -214,3 +215,23 @@ def test_the_equilibrium_of_holling_tanner():
     # 2·(1 − H/200)·(1 + 0.09·H) = 3·H/22
     hosts = max(np.roots([-0.0009, 0.17 - 3 / 22, 2]))
     assert inner.state == approx({"host": hosts, "parasitoid": hosts / 22})
+
+
+@pytest.mark.parametrize("count", [1, 10_000])
+def test_the_tolerance_holds_for_the_root_mean_square_over_an_array_of_models(count):
+    """That is SciPy's norm. Its worst case is one lively model among still ones."""
+    rates = np.where(np.arange(count) == 0, 8.0, 0.0)
+    flow = Flow(Host(mf.Logistic(rate=rates, capacity=1)), tolerance=1e-9)
+    errors = flow.run([0.01], steps=1)[0, 1] * (1 + 99 * np.exp(-rates)) - 1
+    assert np.sqrt(np.mean(errors**2)) < 1e-9
+
+
+@pytest.mark.parametrize("solver", [DOP853, Radau])
+def test_eight_samples_give_the_whole_curve_of_a_solvers_step(solver):
+    """The search for crossings relies on interpolants of degree 7 at most."""
+    stepper = solver(lambda t, y: np.cos(3 * t) * y, 0, [1.0], 2, first_step=2, rtol=1e3, atol=1e3)
+    stepper.step()
+    half, between = stepper.t / 2, np.linspace(-1, 1, 41)
+    curve = stepper.dense_output()
+    fitted = fit(curve(half + half * SAMPLES)[None])
+    assert value(fitted, between)[0] == approx(curve(half + half * between)[0], rel=1e-11)

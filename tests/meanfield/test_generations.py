@@ -1,4 +1,5 @@
 import math
+import pickle
 import subprocess
 import sys
 from pathlib import Path
@@ -240,3 +241,29 @@ def test_larval_food_is_shared_among_the_eggs():
 def test_mistakes_are_named(mistake, message):
     with pytest.raises(ValueError, match=message):
         mistake()
+
+
+def test_steps_listed_in_an_array_are_a_calendar_and_not_a_rate():
+    model = Generations(DOUBLING, Control(at=np.array([0, 2]), host_survival=0.5))
+    assert model.run([1], steps=4).tolist() == [[1, 1, 2, 2, 4]]
+
+
+def test_a_users_own_growth_may_have_an_array_of_rates():
+    class Saturating(mf.Growth):
+        def __init__(self, factor):
+            self.factor = factor
+
+        def offspring(self, density):
+            return self.factor / (1 + density)
+
+    model = Generations(Host(Saturating(np.array([2.0, 3.0, 5.0]))))
+    assert model.run([0.5], steps=60)[0, -1] == approx([1, 2, 4])
+
+
+def every_other(step):
+    return Generations(DOUBLING if step % 2 else STEADY)
+
+
+def test_a_forced_model_can_be_sent_to_another_process():
+    twin = pickle.loads(pickle.dumps(mf.Forced(every_other, period=2)))
+    assert (twin.period, twin.run([1], steps=4).tolist()) == (2, [[1, 1, 2, 2, 4]])

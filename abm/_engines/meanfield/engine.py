@@ -56,8 +56,9 @@ class MeanfieldEngine(StepwiseEngine):
         return self._map(brood.healthy if brood else self._patch.parasitoids[species])
 
     def set_density(self, species: str, density: Floats) -> None:
-        if brood := self._patch.hosts.get(species):
-            brood.healthy = density.flat[0]
+        hosts = {host.name: host for host in self._equations.at(0).hosts}
+        if species in hosts:
+            self._patch.hosts[species].restock(hosts[species], density.flat[0])
         else:
             self._patch.parasitoids[species] = density.flat[0]
 
