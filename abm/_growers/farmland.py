@@ -82,7 +82,12 @@ class Farmland(Places):
         else:
             from scipy.ndimage import distance_transform_edt
 
-            _, nearest = distance_transform_edt(labels == NO_FIELD, return_indices=True)
+            nearest = distance_transform_edt(
+                labels == NO_FIELD,
+                sampling=self._landscape.cell_size(),
+                return_distances=False,
+                return_indices=True,
+            )
             owners = labels[tuple(nearest)]
             sides = [[a[1:].ravel(), a[:-1].ravel()] for a in (owners, owners.T)]
             pairs = np.hstack(sides)

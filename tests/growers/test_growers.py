@@ -268,3 +268,15 @@ def test_a_class_that_could_not_be_used_is_refused():
         IPMModel(farm(), grower=dict)
     with pytest.raises(InputError, match="nothing to decide"):
         IPMModel(scenario(), grower=type("Mine", (Grower,), {}))
+
+
+@pytest.mark.parametrize(("dx", "dy", "across"), [(1, 3, {2, 3}), (3, 1, {1, 4})])
+def test_the_land_nearest_a_field_is_measured_on_the_ground(dx, dy, across, tmp_path):
+    """Of four fields at the points of a rhombus, only those on its short diagonal meet."""
+    rows = np.zeros((11, 11), dtype=int)
+    rows[0, 5], rows[5, 0], rows[5, 10], rows[10, 5] = 1, 2, 3, 4
+    path = write_grid(tmp_path / "map.asc", rows)
+    path.write_text(path.read_text().replace("cellsize 10", f"dx {dx}\ndy {dy}"))
+    model = IPMModel(farm({"space": {"raster": path, "fields": path}}, classes=[1, 2, 3, 4]))
+    fields = model.growers.get("cell")
+    assert {field.coordinate for field in fields if len(field.neighborhood) == 3} == across
