@@ -21,6 +21,7 @@ class Densities(Mapping[str, Floats]):
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
         self._lent: dict[str, tuple[Floats, Floats]] = {}
+        self._revisions: dict[str, int] = {}
         self._edited = False
 
     def __iter__(self) -> Iterator[str]:
@@ -30,6 +31,8 @@ class Densities(Mapping[str, Floats]):
         return len(self._engine.plan.scenario.species)
 
     def __getitem__(self, species: str) -> Floats:
+        if species in self._lent and self._revisions[species] != self._engine.revision(species):
+            self._take_back(species)
         if species not in self._lent:
             if species not in self._engine.plan.scenario.species:
                 raise KeyError(f'There is no species "{species}". {suggestion(str(species), self)}')
@@ -37,6 +40,7 @@ class Densities(Mapping[str, Floats]):
                 self._engine.plan.landscape.patches, self._engine.density(species), np.nan
             )
             self._lent[species] = copy, copy.copy()
+            self._revisions[species] = self._engine.revision(species)
         return self._lent[species][0]
 
     def __setitem__(self, species: str, density: ArrayLike) -> None:

@@ -16,6 +16,7 @@ from abm._engines.registry import engine_for
 from abm._engines.totals import Census, Total, census_from
 from abm._errors import InputError, SimulationError, suggestion
 from abm._growers.grower import Grower
+from abm._headcount import MOST_AGENTS
 from abm._limits import UNBOUNDED
 from abm._mesa import MesaModel
 from abm._parameters.streams import Streams, fresh_seed
@@ -54,7 +55,7 @@ class IPMModel(MesaModel):
     """
 
     grid: "Habitat"
-    max_agents = 1_000_000
+    max_agents = MOST_AGENTS
 
     def __init__(
         self,

@@ -50,6 +50,10 @@ class Engine(ABC):
     def density(self, species: str) -> Floats:
         """The density of a species; after parasitism, of the healthy hosts. Not to be kept."""
 
+    def revision(self, species: str) -> int:
+        """A number that changes when the user changes a species by other means than its density."""
+        return 0
+
     @abstractmethod
     def set_density(self, species: str, density: Floats) -> None:
         """Replace the density of a species, keeping its allele frequencies."""

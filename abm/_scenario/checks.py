@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 from abm._errors import InputError, Problems
 from abm._parameters.resolving import Surroundings, varying_values
 from abm._scenario.documents import check_nesting
+from abm._scenario.starts import require_countable_start
 from abm._schema.declaration import Address, dotted
 from abm._schema.parsing import Parser
 from abm._schema.rules import check_rules
@@ -33,6 +34,7 @@ def checked(kind: type[S], document: Mapping[str, Any], folder: Path) -> S:
     check_rules(scenario, problems)
     _check_files(scenario, parser.faulty, problems)
     problems.raise_any()
+    require_countable_start(scenario)
     return scenario
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from abm._parameters.resolving import Surroundings
 from abm._parameters.series import read_column
 from abm._scenario.idle import idle_keys
+from abm._scenario.starts import crowded_start
 from abm._schema.declaration import declarations, dotted, walk
 from abm._schema.forms import Column, Form
 from abm._schema.growth import Logistic
@@ -22,6 +23,7 @@ def scenario_notes(scenario: Settings) -> list[str]:
         for note in read_column(section)[0].notes
     ]
     notes += [*space_notes(scenario), *idle_keys(scenario), *_reversed_crowding(scenario)]
+    notes += crowded_start(scenario)
     if scenario.weather:
         notes += read_daily(scenario.weather).notes
     return list(dict.fromkeys(notes))

@@ -11,6 +11,7 @@ from mesa.discrete_space import Cell, CellAgent, DiscreteSpace
 from scipy import stats
 
 from abm import HostAgent, InputError, IPMModel, ParasitoidAgent, Result, SimulationError, simulate
+from abm._scenario.notes import scenario_notes
 from examples.seeking_parasitoids import Seeker, mean_pests
 from tests.core.scenarios import STILL, scenario, stepped, write_grid
 from tests.counts.laws import FALSE_ALARM, assert_follows, assert_mean
@@ -273,3 +274,55 @@ def test_one_process_does_not_use_up_the_luck_of_another():
     pests = [simulate(case).series.pest.tolist() for case in (base, base.updated(busier))]
     assert pests[0] == pests[1]
     assert len(set(pests[0])) > 2
+
+
+def test_density_shows_insects_that_were_made_or_removed_since_it_was_read():
+    model = IPMModel(attacked(8, 2, attack={"rate": 0}))
+    before, wasps = model.density["pest"], model.density["wasp"]
+    HostAgent(model, model.grid[0, 0], "pest")
+    assert (before.item(), model.density["pest"].item()) == (8, 9)
+    hosts_of(model)[0].remove()
+    assert model.density["pest"].item() == 8
+    assert model.density["wasp"] is wasps
+
+
+def test_an_insect_reads_the_density_of_the_present_stage():
+    seen = {}
+
+    class Reader(HostAgent):
+        def spray_survival(self, control, usual):
+            seen.setdefault(control, self.model.density["pest"].item())
+            return float(self.unique_id <= 3)
+
+    controls = {
+        "early": {"timing": "before-dispersal", "host_survival": 0.5},
+        "late": {"timing": "before-parasitism", "host_survival": 0.5},
+    }
+    stepped(agents(controls=controls), insects={"pest": Reader})
+    assert seen == {"early": 8, "late": 3}
+
+
+def test_a_patch_counts_insects_alone_and_knows_their_names():
+    model = IPMModel(attacked(8, 0, patches=2, attack={"rate": 0}))
+    bird = CellAgent(model)
+    bird.cell = model.grid[0, 0]
+    bird.species = "swallow"
+    bird.cell = model.grid[0, 1]
+    assert (bird.cell.count("pest"), bird.cell.count("wasp"), len(bird.cell.agents)) == (8, 0, 9)
+    with pytest.raises(InputError, match='Did you mean "pest"'):
+        bird.cell.count("pests")
+
+
+def test_an_insect_must_be_of_its_species_kind():
+    model = IPMModel(attacked(1, 0, attack={"rate": 0}))
+    for kind, species in ((ParasitoidAgent, "pest"), (HostAgent, "wasp")):
+        with pytest.raises(InputError, match=f"{species} cannot be a {kind.__name__}"):
+            kind(model, model.grid[0, 0], species)
+    assert len(model.agents) == 1
+
+
+def test_a_start_past_the_cap_gets_a_note():
+    crowded = attacked(300_000, 100_000, patches=3, attack={"rate": 1})
+    (note,) = scenario_notes(crowded)
+    assert "about 1,200,000 insects" in note
+    assert not scenario_notes(crowded.updated({"space.patch_area": 0.5}))

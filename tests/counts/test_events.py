@@ -243,9 +243,25 @@ def test_parasitoids_stop_before_an_overflow(wasp, control, culprit):
         simulate(scenario_of(shape=(2, 2), **keys))
 
 
-def test_too_many_insects_are_refused():
+@pytest.mark.parametrize(
+    "initial",
+    [
+        2e7,
+        {"value": 2e7, "at": [[1, 0]]},
+        {"uniform": {"low": 1e7, "high": 3e7}},
+        {"product": [1e7, {"cosine": {"mean": 1, "amplitude": 1, "period": 4}}]},
+    ],
+)
+def test_a_start_of_too_many_is_refused_with_its_scenario(initial):
     with pytest.raises(InputError, match=r"hosts\.pest\.initial: makes 2e\+13 insects"):
-        IPMModel(scenario_of(area=1e6, shape=(2, 2), hosts={"pest": host(2e7)}))
+        scenario_of(area=1e6, shape=(2, 2), hosts={"pest": host(initial)})
+    scenario_of(area=1e5, shape=(2, 2), hosts={"pest": host(initial)})
+
+
+def test_too_many_insects_are_refused():
+    by_chance = scenario_of(hosts={"pest": host({"uniform": {"low": 0, "high": 1.5e13}})})
+    with pytest.raises(InputError, match=r"hosts\.pest\.initial: makes 1\.\d+e\+13 insects"):
+        IPMModel(by_chance)
     model = IPMModel(scenario_of(shape=(2, 2), hosts={"pest": host(2)}))
     with pytest.raises(InputError, match=r"density of pest makes 1e\+30 insects"):
         model.density["pest"] = 1e30

@@ -33,6 +33,7 @@ class AgentsEngine(StepwiseEngine):
         model.grid = self.insects.habitat
         self._odds = Odds(plan)
         self._edits = 0
+        self._within_stage = False
         self._stopped_at: dict[str, Floats] = {}
         starts = {
             name: np.where(plan.landscape.patches, species.parameter("initial").at(0), 0.0)
@@ -50,11 +51,15 @@ class AgentsEngine(StepwiseEngine):
         now = Generation(self.plan, self.insects, self.growers, step)
         census = {name: self.density(name) for name in self.plan.scenario.species}
         for stage in Stage:
+            self._within_stage = True
             try:
                 self._take_stage(now, stage, actions)
             except SimulationError as error:
                 self._stopped_at = census
                 raise SimulationError(f"At step {step}, {error}") from None
+            finally:
+                self._within_stage = False
+            self._model.density._settle()  # what an insect read in this stage is out of date
             if stage in pauses:
                 pauses[stage]()
 
@@ -62,6 +67,10 @@ class AgentsEngine(StepwiseEngine):
         if self._stopped_at:
             return self._stopped_at[species]
         return self._map(self.insects.density(self.insects.healthy(species)))
+
+    def revision(self, species: str) -> int:
+        # To count all the insects again for each that asks would make a stage quadratic.
+        return -1 if self._within_stage else self.insects.habitat.moves[species]
 
     def resistant(self, host: str) -> Floats:
         hosts = self.insects.healthy(host)

@@ -8,6 +8,7 @@ import mesa
 import numpy as np
 
 from abm._cells import Place, Places
+from abm._errors import InputError, suggestion
 from abm._limits import require_memory
 from abm._schema.settings import Settings
 from abm._space.landscape import Landscape
@@ -27,7 +28,7 @@ class Patch(Place):
 
     def __init__(self, habitat: "Habitat", coordinate: Hashable, index: int) -> None:
         super().__init__(habitat, coordinate, index)
-        self._counts: dict[str | None, int] = {}
+        self._counts: dict[str, int] = {}
 
     @property
     def land_class(self) -> int | str | None:
@@ -36,17 +37,22 @@ class Patch(Place):
         return None if classes is None else classes.item(self._index)
 
     def count(self, species: str) -> int:
-        """How many of a species are here now, parasitized hosts included."""
+        """How many insects of a species are here now, parasitized hosts included."""
+        if species not in self._counts:
+            self._space.roster(species)  # which refuses a misspelled name
         return self._counts.get(species, 0)
 
     def add_agent(self, agent: mesa.Agent) -> None:
         self._agents[agent] = None
-        species = getattr(agent, "species", None)
-        self._counts[species] = self._counts.get(species, 0) + 1
+        if hasattr(agent, "_roster"):  # an insect, and not another agent of the user's
+            self._counts[agent.species] = self._counts.get(agent.species, 0) + 1
+            self._space.moves[agent.species] += 1
 
     def remove_agent(self, agent: mesa.Agent) -> None:
         del self._agents[agent]
-        self._counts[getattr(agent, "species", None)] -= 1
+        if hasattr(agent, "_roster"):
+            self._counts[agent.species] -= 1
+            self._space.moves[agent.species] += 1
 
 
 class Habitat(Places):
@@ -62,6 +68,9 @@ class Habitat(Places):
         self.landscape = landscape
         self.insects: dict[str, dict[Insect, None]] = {name: {} for name in scenario.species}
         """Each species' living insects, oldest first."""
+        self.hosts = frozenset(scenario.hosts)
+        self.moves = dict.fromkeys(scenario.species, 0)
+        """How often one of each species has come to a patch, or left it."""
         indexes = np.flatnonzero(landscape.patches).tolist()
         network = landscape.network
         names = network.names if network else [divmod(i, landscape.shape[1]) for i in indexes]
@@ -70,6 +79,12 @@ class Habitat(Places):
         self._cells.update((patch.coordinate, patch) for patch in self.patches.values())
         self._edges = AlongEdges(network) if network else None
         self._rules = scenario.space
+
+    def roster(self, species: str) -> "dict[Insect, None]":
+        if species not in self.insects:
+            hint = suggestion(str(species), self.insects)
+            raise InputError(f'There is no species "{species}". {hint}')
+        return self.insects[species]
 
     def reconnect(self, scenario: Settings) -> None:
         """Take up a new neighborhood or boundary."""

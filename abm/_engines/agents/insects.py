@@ -10,34 +10,28 @@ from typing import TYPE_CHECKING
 from mesa.discrete_space import CellAgent
 
 from abm._engines.agents.habitat import Patch
-from abm._errors import InputError, suggestion
+from abm._errors import InputError
 
 if TYPE_CHECKING:
     from abm._model import IPMModel
 
 
 class Insect(CellAgent):  # type: ignore[misc]
-    """What hosts and parasitoids have in common.
+    """What hosts and parasitoids have in common."""
 
-    Args:
-        parent: Its mother, to inherit traits from. None at the start and in a release.
-
-    Attributes:
-        species: Its name in the scenario.
-        cell: The patch that it is on. Assign another to move it.
-    """
-
+    species: str
+    """Its name in the scenario."""
     cell: Patch
+    """The patch that it is on. Assign another to move it."""
 
     def __init__(
         self, model: "IPMModel", cell: Patch, species: str, parent: "Insect | None" = None
     ) -> None:
-        rosters = cell._space.insects
-        if species not in rosters:
-            raise InputError(f'There is no species "{species}". {suggestion(species, rosters)}')
+        self._roster = cell._space.roster(species)
+        if (species in cell._space.hosts) != isinstance(self, HostAgent):
+            raise InputError(f"{species} cannot be a {type(self).__name__}.")
         self.species = species
         super().__init__(model)
-        self._roster = rosters[species]
         self._roster[self] = None
         self.cell = cell
 
@@ -65,6 +59,9 @@ class Insect(CellAgent):  # type: ignore[misc]
 class HostAgent(Insect):
     """A pest, which lives for one generation.
 
+    Args:
+        parent: Its mother, to inherit traits from. None at the start.
+
     Attributes:
         genotype: Its number of resistance alleles: 0 for SS, 1 for RS and 2 for RR.
         risk: Its weight for each species of parasitoid, from the stage of parasitism on.
@@ -91,6 +88,9 @@ class HostAgent(Insect):
 
 class ParasitoidAgent(Insect):
     """An adult natural enemy.
+
+    Args:
+        parent: Its mother, to inherit traits from. None at the start and in a release.
 
     Attributes:
         eggs: The eggs that it has left, from the stage of parasitism on.

@@ -13,11 +13,12 @@ from abm._compiled import arithmetic
 from abm._compiled.operation import Block, Row, Words, operation
 from abm._compiled.program import Slot
 from abm._compiled.vector_math import escape_and_attack
-from abm._engines.counts.ceiling import MOST_INSECTS, refuse_too_many, stop_if_too_many
+from abm._engines.counts.ceiling import stop_if_too_many
 from abm._engines.counts.dispersal.kernels import move_for
 from abm._engines.lattice.dispersal.moves import Move
 from abm._engines.lattice.fates import Fates
 from abm._engines.lattice.workshop import Population, Workshop
+from abm._headcount import MOST_INSECTS, refuse_too_many
 from abm._plan import Plan
 from abm._sampling.binomial import binomial
 from abm._sampling.luck import ROUNDING, luck_of, round_at_random
