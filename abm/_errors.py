@@ -10,7 +10,10 @@ if TYPE_CHECKING:
 
 
 class InputError(ValueError):
-    """Bad input. Each of its `problems` says where the fault is and how to mend it."""
+    """Bad input."""
+
+    problems: tuple[str, ...]
+    """Each says where a fault is, and how to mend it."""
 
     def __init__(self, *problems: str) -> None:
         super().__init__(*problems)

@@ -15,6 +15,9 @@ class Attack:
 
     The search rate a is `rate`: Holling's type I, or type II with a handling time. With
     `type=3`, a = rate·H / (1 + saturation·H). A host that `rate` leaves out is not attacked.
+
+    In generations a share exp(−x) escapes, or (1 + x/k)^(−k) with `aggregation` k. With
+    `switching` s, a is multiplied by n·H^s / Σ H^s over the n hosts that it attacks.
     """
 
     rate: BySpecies

@@ -10,7 +10,11 @@ from meanfield._values import Value
 
 
 class Growth(ABC):
-    """A growth model. Subclass it to study one of your own."""
+    """A growth model. Subclass it to study one of your own.
+
+    In the formulas, H is the density and K is `capacity`. λ is `factor`; give that, or `rate`
+    r = ln λ.
+    """
 
     @abstractmethod
     def offspring(self, density: Value) -> Value:

@@ -4,7 +4,10 @@ from enum import StrEnum
 
 
 class Stage(StrEnum):
-    """The stages of one generation, in order. Those that a control can act in are its timings."""
+    """The stages of one generation, in order. Those that a control can act in are its timings.
+
+    Each equals its name as a scenario writes it: `Stage.AFTER_DISPERSAL == "after-dispersal"`.
+    """
 
     BEFORE_DISPERSAL = "before-dispersal"
     DISPERSAL = "dispersal"

@@ -17,6 +17,7 @@ class Inspection:
 
     Attributes:
         control: The control's name.
+        step: The step on which it was scouted.
         density: The mean density of living hosts in the samples.
         threshold: The field's mean threshold.
         samples: How many samples were taken.
@@ -34,8 +35,7 @@ class Inspection:
 class Grower(CellAgent):  # type: ignore[misc]
     """Runs every control with `scope = "field"` on one field.
 
-    Its figures are those of the table of fields, up to the latest census. A grower who is removed
-    from the model scouts no more.
+    Its figures are those of the table of fields, up to the latest census.
 
     Attributes:
         cell: Its field, with `coordinate`, `area`, `patches` and `neighborhood`.
@@ -58,6 +58,7 @@ class Grower(CellAgent):  # type: ignore[misc]
 
     @property
     def treatments(self) -> int:
+        """How often it has treated, by all its controls."""
         return int(self._total("treatments"))
 
     @property
@@ -72,9 +73,11 @@ class Grower(CellAgent):  # type: ignore[misc]
 
     @property
     def steps_above_injury(self) -> int:
+        """The censuses at which its crop was, on average, above the injury level."""
         return int(self._total("steps_above_injury"))
 
     def remove(self) -> None:
+        """Give up the field, which then is scouted no more."""
         self.model._engine.growers.gone[self._field._index] = True
         super().remove()
 

@@ -29,8 +29,10 @@ class Analysis:
         longest_interval: Between those treatments, if they are to eradicate rare hosts.
         smallest_release: For each calendar control that releases parasitoids, to do the same.
         smallest_sterile_release: For each that releases sterile insects, from the start.
-        reasons: Why an analysis does not apply, by the name of its attribute.
+        reasons: Why an analysis does not apply, by the name of its attribute, or "eradication"
+            for all four on that.
         notes: What was averaged or ignored.
+        scenario: The one that was analyzed.
         system, start: The `meanfield` model and its start, for figures and further questions.
     """
 

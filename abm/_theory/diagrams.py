@@ -33,7 +33,8 @@ def bifurcation(
     """The long-run densities of one well-mixed patch, for each value of one dotted key.
 
     Each run takes `steps`: by default 2,000 generations, or 400 steps of continuous time. Where
-    rates are random, every value meets the same draws.
+    rates are random, every value meets the same draws. `progress(done, total)` is told how many
+    runs are done.
     """
     family, steps = _prepared(scenario, vary, 1, MOST_VALUES, steps)
     _require_room(family, len(family.values[0]), steps)

@@ -1,11 +1,13 @@
 """The page of public names, from their signatures and docstrings."""
 
+import ast
 import dataclasses
 import inspect
 import re
 from enum import Enum
 from functools import cached_property
 from importlib import import_module
+from itertools import pairwise
 
 PACKAGES = ("abm", "experiments", "viz", "meanfield")
 
@@ -18,11 +20,32 @@ def public_names(package):
 def members(kind):
     """The public methods, properties and fields that this project's classes give `kind`."""
     found = {}
-    for base in reversed(kind.__mro__):
-        if base.__module__.split(".")[0] in PACKAGES:
-            found |= dict.fromkeys(inspect.get_annotations(base)) | dict(vars(base))
+    for base in _our_bases(kind):
+        found |= dict.fromkeys(inspect.get_annotations(base)) | dict(vars(base))
     inherited = ("model_config", "model_post_init", "observables")  # set by pydantic and Mesa
     return {name: item for name, item in found.items() if name[0] != "_" and name not in inherited}
+
+
+def listed_attributes(kind):
+    """The names under "Attributes:" in the docstrings of `kind` and of this project's bases."""
+    for base in _our_bases(kind):
+        section = inspect.cleandoc(base.__doc__ or "").partition("Attributes:\n")[2]
+        for names in re.findall(r"^ {4}([\w, ]+): ", section.split("\n\n")[0], flags=re.MULTILINE):
+            yield from names.split(", ")
+
+
+def _annotated(kind):
+    """A line for each attribute that has a docstring below it."""
+    for base in _our_bases(kind):
+        for field, below in pairwise(ast.parse(inspect.getsource(base)).body[0].body):
+            match field, below:
+                case ast.AnnAssign(ast.Name(name)), ast.Expr(ast.Constant(str(text))):
+                    if name[0] != "_":
+                        yield f"- `{name}`: {' '.join(text.split())}"
+
+
+def _our_bases(kind):
+    return [base for base in reversed(kind.__mro__) if base.__module__.split(".")[0] in PACKAGES]
 
 
 def parameters(item):
@@ -67,7 +90,7 @@ def _described(name, item):
         yield from (f"`{_call(name, item)}`", "")
     yield _markdown(item.__doc__ or "")
     listed = (
-        [line for line in map(_member, members(item).items()) if line]
+        [*_annotated(item), *filter(None, map(_member, members(item).items()))]
         if isinstance(item, type)
         else []
     )
@@ -76,7 +99,14 @@ def _described(name, item):
 
 def is_returned(item) -> bool:
     """Whether a class is one that users are handed, and never make."""
-    made_by_users = ("IPMModel", "Scenario", "TableOptions")
+    made_by_users = (
+        "Grower",
+        "HostAgent",
+        "IPMModel",
+        "ParasitoidAgent",
+        "Scenario",
+        "TableOptions",
+    )
     if not isinstance(item, type):
         return False
     if item.__module__.startswith("meanfield"):

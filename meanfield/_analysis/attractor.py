@@ -25,6 +25,7 @@ class Attractor:
     """The long-run behavior from one start. Times are generations, or a flow's units of time."""
 
     kind: Kind
+    """Its `Kind`, which equals a string such as "cycle"."""
     period: float | None
     """Of a cycle."""
     lyapunov: float | None

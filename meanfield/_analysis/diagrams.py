@@ -41,6 +41,7 @@ class Bifurcation:
     """The densities at the last censuses, for each value of a rate."""
 
     values: Array
+    """Of the rate."""
     densities: dict[str, Array] = field(repr=False)
     """Of each species, as (census, value). NaN where the run is unbounded."""
     _runs: list[_Run] = field(repr=False)
@@ -67,17 +68,21 @@ class Fates:
     period: Array
     """Of each cycle that keeps time with the censuses; otherwise NaN."""
     lyapunov: Array
+    """The largest exponent of each."""
     persists: dict[str, Array]
     """Whether each species lives on."""
 
 
 @dataclass(frozen=True)
 class StabilityMap:
-    """The attractor for each pair of values of two rates. The `fates` are (y, x)."""
+    """The attractor for each pair of values of two rates."""
 
     x: Array
+    """The values of the first rate."""
     y: Array
+    """Those of the second."""
     fates: Fates = field(repr=False)
+    """Its arrays are (y, x)."""
     labels: tuple[str, str] = ("", "")
     """The names of the two rates, for figures."""
 
@@ -93,7 +98,8 @@ def bifurcation(
 ) -> Bifurcation:
     """Run `build(values)` for `steps`, and `keep` the last censuses.
 
-    `start` may be a function of the values too.
+    `build` is given whole arrays of values, but integers one at a time. `start` may be a function
+    of the values too. `progress(done, total)` is told how many models are done.
     """
     values = np.atleast_1d(values)
     if not 1 <= keep <= steps:

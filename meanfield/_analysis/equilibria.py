@@ -26,6 +26,7 @@ class Equilibrium:
     """A state that does not change."""
 
     state: dict[str, float]
+    """The density of each species."""
     eigenvalues: tuple[complex, ...]
     """The least stable first. Stability needs moduli below 1, or in a flow real parts below 0."""
     kind: str

@@ -18,7 +18,9 @@ class PhasePlane:
     """Two species on a grid of densities: the first along x, the second along y."""
 
     x: Array
+    """The densities of the first species."""
     y: Array
+    """Those of the second."""
     change: Array
     """The vector field (species, y, x): the change in a generation, or a flow's derivative."""
     growth: Array

@@ -21,11 +21,13 @@ class ThresholdOrbit:
     """The cycle that a control keeps up by acting each time the hosts rise to its threshold."""
 
     period: float
+    """In the flow's units of time."""
     pulses: int
     """In one period."""
     before: dict[str, float]
     """The densities just before the last of them."""
     after: dict[str, float]
+    """And just after it."""
 
 
 def threshold_orbit(system: System, start: Start, *, steps: int = 2000) -> ThresholdOrbit:

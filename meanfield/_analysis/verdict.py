@@ -18,7 +18,8 @@ _LONGEST_SLOW_CYCLE = 32
 
 
 class Kind(StrEnum):
-    """The kinds of attractor, and `unsettled` for a run that has reached none."""
+    """The kinds of attractor: "point", "cycle", "closed curve", "chaos", "extinction" and
+    "unbounded"; and "unsettled" for a run that has reached none."""
 
     POINT = "point"
     CYCLE = "cycle"

@@ -11,6 +11,7 @@ from docs.reference.python_api import (
     PACKAGES,
     is_method,
     is_returned,
+    listed_attributes,
     members,
     parameters,
     public_names,
@@ -31,7 +32,10 @@ def python_surface():
         for short, item in public_names(package).items():
             name = f"{package}.{short}"
             yield from [name] if is_returned(item) else arguments(name, item)
-            for member, inner in members(item).items() if isinstance(item, type) else ():
+            if not isinstance(item, type):
+                continue
+            yield from (f"{name}.{attribute}" for attribute in listed_attributes(item))
+            for member, inner in members(item).items():
                 yield from (
                     arguments(f"{name}.{member}", inner)
                     if is_method(inner)
