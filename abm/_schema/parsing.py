@@ -12,6 +12,7 @@ from typing import Any, TypeVar, get_args
 from abm._errors import InputError, Problems, suggestion
 from abm._schema.declaration import Address, Declared, Key, Section, declarations, dotted
 from abm._schema.forms import BySpecies, Form, Product
+from abm._schema.frozen import FrozenDict
 from abm._schema.leaves import parse_leaf, shown
 
 S = TypeVar("S", bound=Section)
@@ -42,7 +43,7 @@ class Parser:
             if field.required and name not in values:
                 self._fault((*address, name), f"is missing. {field.key.help}")
                 values[name] = self._broken(field)
-        return kind.of(values)
+        return kind._of(values)
 
     @staticmethod
     def _broken(field: Declared) -> Any:
@@ -76,7 +77,7 @@ class Parser:
                 entries[str(name)] = self.section(kind, item, (*address, str(name)))
             elif item is not None:
                 self._not_a_table(item, (*address, str(name)))
-        return entries
+        return FrozenDict(entries)
 
     def _chosen(
         self, kinds: tuple[type[Section], ...], raw: Mapping[Any, Any], address: Address
@@ -119,7 +120,7 @@ class Parser:
         # A factor may pass the key's bounds where the product does not.
         loose = Key(key.help, low=-Key.high if key.low < 0 else 0)
         factors = (self._value(field, loose, item, (*inner, i)) for i, item in enumerate(items))
-        return Product.of({"product": tuple(factors)})
+        return Product._of({"product": tuple(factors)})
 
     def _by_species(self, field: Declared, key: Key, raw: object, address: Address) -> Any:
         if not field.key.by_species:
@@ -133,7 +134,7 @@ class Parser:
                 str(name): self._value(field, key, item, (*address, str(name)))
                 for name, item in raw.items()
             }
-            return BySpecies.of({"by_species": each})
+            return BySpecies._of({"by_species": FrozenDict(each)})
         return None
 
     def _leaf(self, raw: object, annotation: Any, key: Key, address: Address) -> Any:
