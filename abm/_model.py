@@ -48,7 +48,6 @@ class IPMModel(MesaModel):
         settings: The scenario. (`scenario` is a name that Mesa keeps for itself.)
         density: Each species' map, by name. It can be written to.
         generation: The number of steps taken.
-        census: The latest row of the series, by column.
         running: False once the scenario's steps are taken, or a density is unbounded.
         grid: On the `agents` engine, the Mesa space of the insects.
         max_agents: The most insects that the `agents` engine holds. A subclass may set another.
@@ -85,14 +84,17 @@ class IPMModel(MesaModel):
 
     @property
     def seed(self) -> int:
+        """The seed in use, which was drawn if none was given."""
         return self._streams.seed
 
     @property
     def replicate(self) -> int:
+        """Which replicate of that seed this is."""
         return self._streams.replicate
 
     @property
     def census(self) -> dict[str, float]:
+        """The latest row of the series, by column."""
         return {name: float(column[-1]) for name, column in self._latest.items() if name[0] != "_"}
 
     @property

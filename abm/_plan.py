@@ -1,7 +1,7 @@
 """One replicate of a scenario, ready for an engine: its landscape, streams and parameters."""
 
 from functools import cached_property
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
@@ -129,6 +129,8 @@ class Plan:
             Part(parasitoid, ("parasitoids", name), draws)
             for name, parasitoid in sorted(scenario.parasitoids.items())
         ]
+        self.species: dict[str, Part[Any]] = {part.name: part for part in self.hosts}
+        self.species |= {part.name: part for part in self.parasitoids}
         self.controls = [
             ControlPart(control, ("controls", name), draws)
             for name, control in scenario.controls.items()

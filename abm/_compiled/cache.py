@@ -26,6 +26,7 @@ from platformdirs import user_cache_path
 T = TypeVar("T")
 
 _ENTRY_FILES = ("operation.py", "driver.py")  # where the functions that numba sees are defined
+_MACHINERY = (*_ENTRY_FILES, "intrinsics.py", "layout.py", "uniform.py")
 
 _log = logging.getLogger("cotesia")
 
@@ -106,14 +107,17 @@ def _folder(function: Callable[..., Any], variant: str) -> Path:
 
 @cache
 def _fingerprint(module: str) -> str:
-    """A digest of a module, of those that it inlines code from, and of the machinery."""
-    shared = (Path(__file__).with_name(name) for name in (*_ENTRY_FILES, "layout.py", "uniform.py"))
-    files = {
-        *shared,
-        Path(__file__).with_name("intrinsics.py"),
-        *map(Path, _sources(module, set())),
-    }
-    digest = hashlib.sha256(f"{sys.version} {numba.__version__} {module}".encode())
+    """A digest of a module, of the code and numbers that it compiles in, and of the machinery."""
+    modules = [sys.modules[name] for name in sorted(_inlined(module, set()))]
+    files = {Path(inspect.getfile(each)) for each in modules}
+    files |= {Path(__file__).with_name(name) for name in _MACHINERY}
+    numbers = [
+        (name, value)
+        for each in modules
+        for name, value in vars(each).items()
+        if isinstance(value, int | float)
+    ]
+    digest = hashlib.sha256(f"{sys.version} {numba.__version__} {module} {numbers}".encode())
     for file in sorted(files):
         digest.update(_stamp(file))
     return digest.hexdigest()[:16]
@@ -126,10 +130,10 @@ def _stamp(file: Path) -> bytes:
     return f"{file} {touched}".encode() + file.read_bytes()
 
 
-def _sources(module: str, seen: set[str]) -> list[str]:
-    seen.add(module)
-    files = [inspect.getfile(sys.modules[module])]
+def _inlined(module: str, found: set[str]) -> set[str]:
+    """A module, and all that it takes compiled functions from."""
+    found.add(module)
     for item in list(vars(sys.modules[module]).values()):
-        if numba.extending.is_jitted(item) and item.py_func.__module__ not in seen:
-            files += _sources(item.py_func.__module__, seen)
-    return files
+        if numba.extending.is_jitted(item) and item.py_func.__module__ not in found:
+            _inlined(item.py_func.__module__, found)
+    return found

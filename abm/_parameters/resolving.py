@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from abm._arrays import Floats
-from abm._errors import InputError, Problems
+from abm._errors import InputError, Problems, located
 from abm._parameters.factors import Chance, Cycle, Listed, Timed
 from abm._parameters.maps import resolve_map
 from abm._parameters.series import read_series
@@ -110,10 +110,8 @@ class Surroundings:
                     address, "uniform", flat.low, flat.high - flat.low, key.low, key.high
                 )
                 return _drawn(chance, value.per or flat.per, key)
-        problems = Problems()
-        with problems.gathering(dotted(address)):
+        with located(dotted(address)):
             return self._from_files(value, allowed)
-        raise problems.error()
 
     def _from_files(self, value: forms.Form, key: Key) -> Recipe:
         if isinstance(value, forms.Series):

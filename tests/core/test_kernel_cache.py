@@ -4,6 +4,8 @@ import os
 
 import pytest
 
+from abm._compiled import cache
+from abm._engines.counts import ceiling
 from tests.cli import python_process
 
 # One operation and the driver, which is all that these need to compile.
@@ -15,8 +17,8 @@ assert arithmetic.add.address([False] * 3) and compiled(assist)
 """
 
 
-def start(cache, **more):
-    return python_process("-c", SCRIPT, env={"COTESIA_CACHE": str(cache), **more})
+def start(folder, **more):
+    return python_process("-c", SCRIPT, env={"COTESIA_CACHE": str(folder), **more})
 
 
 def messages(process):
@@ -48,3 +50,10 @@ def test_a_cache_that_cannot_be_written_gives_way_to_a_private_temporary_one(tmp
     kept.chmod(0o777)
     assert "Set COTESIA_CACHE" in said()
     assert list(tmp_path.glob("cotesia-*")) == [kept]
+
+
+def test_a_changed_constant_from_elsewhere_outdates_the_kernels(monkeypatch):
+    before = cache._fingerprint.__wrapped__(ceiling.__name__)
+    assert cache._fingerprint.__wrapped__(ceiling.__name__) == before
+    monkeypatch.setattr(ceiling, "MOST_INSECTS", 5.0)
+    assert cache._fingerprint.__wrapped__(ceiling.__name__) != before

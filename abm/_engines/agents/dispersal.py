@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from abm._engines.agents.generation import Generation
-from abm._engines.agents.populations import species_of, whereabouts
+from abm._engines.agents.populations import whereabouts
 from abm._plan import Part
 from abm._space.routes import routes
 
 
 def disperse(now: Generation) -> None:
-    for species in species_of(now.plan):
+    for species in now.plan.species.values():
         if species.settings.dispersal:
             _move(now, species)
 

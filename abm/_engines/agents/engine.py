@@ -10,7 +10,7 @@ from abm._engines.agents.dispersal import disperse
 from abm._engines.agents.generation import Generation
 from abm._engines.agents.odds import Odds
 from abm._engines.agents.parasitism import parasitize
-from abm._engines.agents.populations import Populations, TooManyAgentsError, species_of, whereabouts
+from abm._engines.agents.populations import Populations, TooManyAgentsError, whereabouts
 from abm._engines.agents.reproduction import reproduce
 from abm._engines.agents.resistance import genotypes
 from abm._engines.agents.stocking import restock
@@ -37,11 +37,11 @@ class AgentsEngine(StepwiseEngine):
         self._stopped_at: dict[str, Floats] = {}
         starts = {
             name: np.where(plan.landscape.patches, species.parameter("initial").at(0), 0.0)
-            for name, species in self._species().items()
+            for name, species in self.plan.species.items()
         }
         try:
             self.insects.require_room(sum(map(np.sum, starts.values())) * self.insects.area)
-            for name, species in self._species().items():
+            for name, species in self.plan.species.items():
                 luck = plan.streams.generator(*species.address, "start")
                 restock(self.insects, species, starts[name], luck)
         except TooManyAgentsError as error:
@@ -80,7 +80,7 @@ class AgentsEngine(StepwiseEngine):
         self._edits += 1
         luck = self.plan.streams.generator("edit", self._edits)
         try:
-            restock(self.insects, self._species()[species], density, luck)
+            restock(self.insects, self.plan.species[species], density, luck)
         except TooManyAgentsError as error:
             raise InputError(f"With that density of {species}, {error}") from None
 
@@ -100,13 +100,10 @@ class AgentsEngine(StepwiseEngine):
             case Stage.REPRODUCTION:
                 reproduce(now)
             case Stage.CENSUS:
-                for species in self._species().values():
+                for species in self.plan.species.values():
                     _remove_the_rare(now, species)
             case _:
                 apply_controls(now, stage, actions)
-
-    def _species(self) -> dict[str, Part[Any]]:
-        return {part.name: part for part in species_of(self.plan)}
 
     def _map(self, flat: Floats) -> Floats:
         return flat.reshape(self.plan.landscape.shape)

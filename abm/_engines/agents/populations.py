@@ -9,7 +9,7 @@ from abm._arrays import Floats, Integers
 from abm._engines.agents.habitat import Habitat
 from abm._engines.agents.insects import HostAgent, Insect, ParasitoidAgent
 from abm._errors import InputError, SimulationError, suggestion
-from abm._plan import Part, Plan
+from abm._plan import Plan
 from abm._schema.settings import Settings
 
 if TYPE_CHECKING:
@@ -71,10 +71,6 @@ class Populations:
         """Make a whole number of insects on each cell."""
         self.require_room(counts.sum())
         return self.add(species, np.repeat(np.arange(self._cells), counts.astype(np.int64)))
-
-
-def species_of(plan: Plan) -> list[Part[Any]]:
-    return [*plan.hosts, *plan.parasitoids]
 
 
 def whereabouts(insects: Sequence[Insect]) -> Integers:

@@ -45,7 +45,7 @@ class LatticeEngine(Engine):
         self._treated = self._layout.flat(dtype=np.uint8)
         self._built: _Built | None = None
         self._edits = 0
-        self._stocks = {name: self._starting(part) for name, part in self._species().items()}
+        self._stocks = {name: self._starting(part) for name, part in self.plan.species.items()}
 
     def advance(self, step: int, count: int, pauses: Pauses) -> Totals:
         if self._built is None or self._built.pauses.keys() != pauses.keys():
@@ -63,7 +63,7 @@ class LatticeEngine(Engine):
 
     def set_density(self, species: str, density: Floats) -> None:
         maps = self._maps(species)
-        shares = starting_shares(self._species()[species])
+        shares = starting_shares(self.plan.species[species])
         if len(maps) > 1:  # newcomers to an empty patch are like those of the start
             total = reduce(np.add, maps)
             shares = [
@@ -88,10 +88,6 @@ class LatticeEngine(Engine):
     def __getstate__(self) -> dict[str, Any]:
         # A machine holds addresses, which a copy must not share.
         return vars(self) | {"_built": None, "_stocks": self._flats()}
-
-    def _species(self) -> dict[str, Part[Any]]:
-        parts: list[Part[Any]] = [*self.plan.hosts, *self.plan.parasitoids]
-        return {part.name: part for part in parts}
 
     def _starting(self, species: Part[Any]) -> list[Floats]:
         density = np.where(self.plan.landscape.patches, species.parameter("initial").at(0), 0.0)

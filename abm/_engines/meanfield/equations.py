@@ -17,7 +17,7 @@ class Equations:
 
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
-        parts: list[Part[Any]] = [*plan.hosts, *plan.parasitoids, *plan.controls]
+        parts: list[Part[Any]] = [*plan.species.values(), *plan.controls]
         self._parts = {part.address: part for part in parts}
         self.parameters: dict[Slot, Parameter | None] = {}
         """Every number that the equations read."""
