@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 from abm._lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from viz._analysis import analysis_figures
     from viz._animation import animate
     from viz._app.component import App
-    from viz._diagrams import bifurcation_diagram, stability_diagram
     from viz._overview import overview
-    from viz._portraits import cobweb_diagram, phase_portrait, time_course
+    from viz._theory.analysis import analysis_figures
+    from viz._theory.diagrams import bifurcation_diagram, stability_diagram
+    from viz._theory.portraits import cobweb_diagram, phase_portrait, time_course
 
 __all__ = [
     "App",

@@ -15,7 +15,7 @@ from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
 from abm import Result
-from viz._networks import draw_network
+from viz._network.drawing import draw_network
 from viz._style import HOST_COLORMAP, PALETTE, PARASITOID_COLORMAP, needs_log, plain
 
 _MOST_PIXELS = 1024  # along a side; a larger map is thinned, as it could not be seen anyway

@@ -14,7 +14,7 @@ import typer
 from experiments._cli.console import progress_bar, say
 
 if TYPE_CHECKING:
-    from experiments._findings import Findings
+    from experiments._findings.base import Findings
 
 _SECONDS_BETWEEN_LINES = 5.0
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from abm import Result
 from abm._limits import UNBOUNDED
-from experiments._wording import number, percent
+from experiments._text.numbers import number, percent
 
 
 def narrate(result: Result) -> Iterator[str]:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from abm._errors import InputError, Problems
-from abm._toml_value import toml_value as toml_value
+from abm._toml_value import toml_value
 
 if TYPE_CHECKING:
     from abm import Scenario

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any, TypeVar
 
 from abm._errors import InputError, Problems
-from experiments._cli.options import toml_value
+from abm._toml_value import toml_value
 
 _Read = TypeVar("_Read")
 

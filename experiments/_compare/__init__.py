@@ -7,7 +7,7 @@ from typing import Any
 from abm._errors import InputError
 from abm._scenario.scenario import Scenario
 from experiments._compare.result import Comparison
-from experiments._findings import chosen
+from experiments._findings.base import reported_outcomes
 from experiments._runs.experiment import Experiment, Progress, Venue, prepared
 from experiments._runs.job import Point
 from experiments._runs.survey import require_size, survey
@@ -51,7 +51,7 @@ def compare(
     require_size(len(names), count)
     points = [Point({}, place) for place in range(len(names))]
     found = survey(scenarios, points)
-    reported = chosen(outcomes, found, _USUAL)
+    reported = reported_outcomes(outcomes, found, _USUAL)
     files = {f"strategy-{place}.toml": each for place, each in enumerate(scenarios, start=1)}
     experiment = Experiment(files, {"command": "compare", "names": names}, found, count, venue)
     with experiment.opened(len(names) * count):

@@ -11,13 +11,13 @@ from matplotlib.figure import Figure
 
 from abm._results.outcomes import whether
 from abm._scenario.scenario import Scenario
-from experiments._compare.pairs import UNKNOWN, WITHIN_NOISE, Difference, difference
-from experiments._findings import Findings, band_of, outcome_options
-from experiments._phrases import is_gain, is_share, titled
+from experiments._findings.base import Findings, band_of, outcome_options
+from experiments._findings.differences import UNKNOWN, WITHIN_NOISE, Difference, difference
 from experiments._runs.folder import DIFFERENCES, FIGURE
 from experiments._runs.table import RunTable
-from experiments._spreadsheet import write_csv
-from viz._estimates import Band, as_percent, draw_intervals
+from experiments._text.outcomes import is_gain, is_share, titled
+from experiments._text.spreadsheet import write_csv
+from viz._experiments.means import Band, as_percent, draw_intervals
 from viz._report import Chart, Section, Table
 from viz._style import GRAY, VERMILION, new_figure, save_figure, tidy
 

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from experiments._counting import count_distribution
 from experiments._fitting.negative_binomial import Sample
+from experiments._statistics.counts import count_distribution
 
 _MAX_CLASSES = 60
 _LEAST_EXPECTED = 5

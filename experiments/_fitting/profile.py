@@ -14,7 +14,7 @@ import numpy as np
 from abm._arrays import Floats, Mask
 from experiments._fitting.noise import Noise
 from experiments._fitting.results import Estimate
-from experiments._fitting.search import Objective, Optimum, moved
+from experiments._fitting.search import Minimum, Objective, moved
 
 _FAR = math.log(1e4)  # a limit not met within this factor of the estimate is taken not to exist
 _RIDGE = math.log(10)  # the same, for an unknown that others can stand in for
@@ -28,7 +28,7 @@ _MAX_RESTARTS = 3
 class Inference:
     """The optimum, and what can be said of each unknown."""
 
-    optimum: Optimum
+    optimum: Minimum
     noise: Noise
     estimates: dict[str, Estimate]
 
@@ -42,8 +42,8 @@ class _End:
 
 def infer(
     objective: Objective,
-    optima: Sequence[Optimum],
-    noise_at: Callable[[Optimum], Noise],
+    optima: Sequence[Minimum],
+    noise_at: Callable[[Minimum], Noise],
     confidence: float,
     on_interval: Callable[[int], None] = lambda done: None,
 ) -> Inference:
@@ -64,23 +64,23 @@ def infer(
     if profile.better or not (best.converged or any(each.note for each in estimates.values())):
         note = "the search did not converge, so there is no estimate"
         estimates = dict.fromkeys(estimates, Estimate(math.nan, math.nan, math.nan, note))
-        best = Optimum(best.position, best.deviance, converged=False)
+        best = Minimum(best.position, best.deviance, converged=False)
     return Inference(best, noise, estimates)
 
 
 class _Profile:
     def __init__(
-        self, objective: Objective, best: Optimum, noise: Noise, confidence: float
+        self, objective: Objective, best: Minimum, noise: Noise, confidence: float
     ) -> None:
         self._objective, self._best = objective, best
-        self.better: Optimum | None = None
+        self.better: Minimum | None = None
         jacobian = objective.jacobian(best.position, range(len(best.position)))
         self._idle, self._confounded = _redundant(jacobian)
         self._covariance = np.linalg.pinv(jacobian.T @ jacobian, hermitian=True)
         inflations = [noise.inflation(influence) for influence in self._covariance @ jacobian.T]
         self._allowances = noise.allowance(confidence) * np.array(inflations)
 
-    def estimate(self, index: int, optima: Sequence[Optimum]) -> Estimate:
+    def estimate(self, index: int, optima: Sequence[Minimum]) -> Estimate:
         objective, unknown = self._objective, self._objective.unknowns[index]
         at = self._best.position[index]
         # Another start may have found a separate optimum that fits as well.
@@ -111,11 +111,11 @@ class _Profile:
             note = "other values in the interval fit exactly as well"
         return Estimate(value, low.value, high.value, note)
 
-    def _excess(self, index: int, point: Optimum) -> float:
+    def _excess(self, index: int, point: Minimum) -> float:
         """How much worse than the best, in allowances: an interval ends where this is 1."""
         return float((point.deviance - self._best.deviance) / self._allowances[index])
 
-    def _end(self, index: int, start: Optimum, direction: int) -> _End:
+    def _end(self, index: int, start: Minimum, direction: int) -> _End:
         """Walk from `start` until the excess is 1. Its square root is nearly a straight line."""
         objective, unknown = self._objective, self._objective.unknowns[index]
         origin = start.position[index]
@@ -160,11 +160,11 @@ class _Profile:
             return _End(bound, is_open=True, is_flat=self._is_far(index, self._best))
         return _End(unknown.value(point.position[index]))
 
-    def _is_far(self, index: int, point: Optimum) -> bool:
+    def _is_far(self, index: int, point: Minimum) -> bool:
         unknown = self._objective.unknowns[index]
         return abs(unknown.value(point.position[index])) > 1000 * unknown.typical
 
-    def _point(self, index: int, inside: Optimum, trend: Floats, at: float) -> Optimum:
+    def _point(self, index: int, inside: Minimum, trend: Floats, at: float) -> Minimum:
         objective = self._objective
         ahead = inside.position + trend * (at - inside.position[index])
         starts = (

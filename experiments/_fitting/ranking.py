@@ -11,7 +11,7 @@ from experiments._fitting.noise import Noise
 from experiments._fitting.profile import infer
 from experiments._fitting.response_models import ResponseModel
 from experiments._fitting.results import Estimate
-from experiments._fitting.search import Objective, Optimum
+from experiments._fitting.search import Minimum, Objective
 
 _EXTRA_STARTS = 2  # for each unknown beyond the first
 
@@ -77,10 +77,10 @@ def _fit(
     )
     freedom = len(density) - len(unknowns)
 
-    def share_at(optimum: Optimum) -> Floats:
+    def share_at(optimum: Minimum) -> Floats:
         return model.share(objective.values(optimum.position), density, effort)
 
-    def noise_at(optimum: Optimum) -> Noise:
+    def noise_at(optimum: Minimum) -> Noise:
         pearson = outcome.pearson(share_at(optimum))
         needed = not outcome.is_whole or is_overdispersed(pearson, freedom)
         return outcome.scatter(pearson, freedom) if quasi or (quasi is None and needed) else Noise()

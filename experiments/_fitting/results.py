@@ -47,18 +47,18 @@ class Fit(ABC):
     def to_dict(self) -> dict[str, Any]:
         """Everything in it, ready for JSON: a number that is not finite becomes None."""
         kept = (each.name for each in fields(self) if each.metadata.get("json", True))
-        return {"format": FORMAT} | {name: plain(getattr(self, name)) for name in kept}
+        return {"format": FORMAT} | {name: for_json(getattr(self, name)) for name in kept}
 
 
-def plain(value: Any) -> Any:
+def for_json(value: Any) -> Any:
     if isinstance(value, pd.DataFrame):
         value = value.to_dict("records")
     elif is_dataclass(value) and not isinstance(value, type):
         value = asdict(value)
     if isinstance(value, Mapping):
-        return {key: plain(item) for key, item in value.items()}
+        return {key: for_json(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
+        return [for_json(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 

@@ -46,7 +46,7 @@ class Unknown:
 
 
 @dataclass(frozen=True, eq=False)
-class Optimum:
+class Minimum:
     """Where a search ended, and the sum of squares there."""
 
     position: Floats
@@ -96,12 +96,12 @@ class Objective:
 
     def descend(
         self, start: Floats, *, holding: int | None = None, tolerance: float = 1e-12
-    ) -> Optimum:
+    ) -> Minimum:
         """The nearest minimum. The unknown at index `holding` stays where it starts."""
         start = np.clip(start, self.lowest, self.highest)
         free = [index for index in range(len(start)) if index != holding]
         if not free or math.isinf(self.deviance(start)):
-            return Optimum(start, self.deviance(start), converged=not free)
+            return Minimum(start, self.deviance(start), converged=not free)
 
         def at(shift: Floats) -> Floats:
             return moved(start, free, start[free] + shift - origin)
@@ -122,9 +122,9 @@ class Objective:
                 xtol=1e-10,
                 max_nfev=_MAX_ITERATIONS if tolerance < ROUGH else _MAX_ROUGH_ITERATIONS,
             )
-        return Optimum(at(found.x), 2 * float(found.cost), converged=found.status > 0)
+        return Minimum(at(found.x), 2 * float(found.cost), converged=found.status > 0)
 
-    def scan(self, optimum: Optimum) -> Optimum:
+    def scan(self, optimum: Minimum) -> Minimum:
         """Try a grid for each unknown with no slope to follow, such as a threshold."""
         slopes = self.jacobian(optimum.position, range(len(self.unknowns)))
         for index in np.flatnonzero(~slopes.any(axis=0)).tolist():

@@ -5,17 +5,26 @@ from pathlib import Path
 from typing import Any
 
 from abm._errors import InputError
+from abm._results.folder import SCENARIO
 from abm._scenario.scenario import Scenario
-from experiments._designs import Axes, Span, Vary, axes_of, described, middle_of, with_whole_spans
-from experiments._optimize.checks import check, fresh_replicates
+from experiments._design.axes import (
+    Axes,
+    Span,
+    Vary,
+    axes_of,
+    identity_of,
+    middle_of,
+    with_whole_spans,
+)
+from experiments._optimize.checks import check_on_fresh_seeds, fresh_replicates
 from experiments._optimize.result import Optimum
 from experiments._optimize.search import search
 from experiments._optimize.trials import Goal, Trials
-from experiments._phrases import is_gain, is_share
-from experiments._runs.experiment import SCENARIO, Experiment, Progress, Venue, prepared
+from experiments._runs.experiment import Experiment, Progress, Venue, prepared
 from experiments._runs.job import Point
 from experiments._runs.survey import require_size, survey
 from experiments._runs.table import RunTable
+from experiments._text.outcomes import is_gain, is_share
 
 REPLICATES = 10
 MAX_INJURY = 0.05
@@ -63,7 +72,7 @@ def optimize(
     for outcome in (cost, injury):
         found.require(outcome)
     goal = _goal(cost, injury, max_injury)
-    identity = {"command": "optimize", **described(axes), **vars(goal), "trials": trials}
+    identity = {"command": "optimize", **identity_of(axes), **vars(goal), "trials": trials}
     experiment = Experiment({SCENARIO: scenario}, identity, found, count, venue)
     with experiment.opened(trials * count + 2 * fresh_replicates(count)):
         tried = Trials(experiment, axes, goal)
@@ -71,7 +80,7 @@ def optimize(
         if not tried.tried:
             raise InputError(*dict.fromkeys(tried.refused.values()))
         table = RunTable(experiment, list(axes), tried.labels, tried.rows())
-        result = Optimum(table, tried, check(experiment, tried), trials)
+        result = Optimum(table, tried, check_on_fresh_seeds(experiment, tried), trials)
         if out is not None:
             result._save()
     return result

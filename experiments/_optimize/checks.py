@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from experiments._estimates import means
 from experiments._optimize.trials import Trial, Trials
 from experiments._runs.experiment import Experiment
 from experiments._runs.folder import CHECKS
 from experiments._runs.job import Point, Row
 from experiments._runs.table import RunTable, measured
+from experiments._statistics.intervals import means
 
 AS_GIVEN = "as given"
 
@@ -29,7 +29,7 @@ class Checks:
     table: RunTable
 
 
-def check(experiment: Experiment, trials: Trials) -> Checks | None:
+def check_on_fresh_seeds(experiment: Experiment, trials: Trials) -> Checks | None:
     """Check ever safer strategies until one holds, each on seeds of its own."""
     goal, count = trials.goal, fresh_replicates(experiment.replicates)
     checked: list[Trial] = []

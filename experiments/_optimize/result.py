@@ -9,17 +9,17 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from abm._files.atomic import write_text
+from abm._results.folder import SCENARIO
 from abm._scenario.scenario import Scenario
-from experiments._compare.pairs import Difference, difference
-from experiments._findings import Findings, vary_options
+from experiments._findings.base import Findings, vary_options
+from experiments._findings.differences import Difference, difference
 from experiments._optimize.checks import Checks
 from experiments._optimize.trials import Trial, Trials
-from experiments._phrases import amount, is_share, titled
-from experiments._runs.experiment import SCENARIO
 from experiments._runs.folder import BEST, CHECKS, FIGURE, FRONT
 from experiments._runs.table import RunTable
-from experiments._spreadsheet import write_csv
-from viz._front import front_figure
+from experiments._text.outcomes import amount, is_share, titled
+from experiments._text.spreadsheet import write_csv
+from viz._experiments.front import front_figure
 from viz._report import Chart, Listing, Section, Table
 from viz._style import save_figure
 

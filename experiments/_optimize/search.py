@@ -18,7 +18,8 @@ from optuna.distributions import (
 )
 from scipy.stats import qmc
 
-from experiments._designs import SAMPLING_SEED, Axes, Choices, Span
+from experiments._design.axes import Axes, Choices, Span
+from experiments._design.points import SAMPLING_SEED
 from experiments._optimize.trials import Place, Trial, Trials
 
 _BATCH = 8

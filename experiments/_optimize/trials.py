@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from abm._errors import InputError
-from experiments._designs import Axes, Choices, Span, label
-from experiments._estimates import means
+from experiments._design.axes import Axes, Choices, Span, label
 from experiments._runs.experiment import Experiment
 from experiments._runs.job import Point, Row
 from experiments._runs.table import measured
+from experiments._statistics.intervals import means
 
 Place = tuple[float, ...]
 """For each key, its value, or the number of its choice."""

@@ -12,7 +12,7 @@ from typing import Any
 
 from abm._errors import InputError, SimulationError
 from experiments._runs.backlog import Backlog
-from experiments._runs.folder import loan, numerical_versions
+from experiments._runs.folder import numerical_versions, temporary_folder
 from experiments._runs.job import Job, Row, Task, failure
 
 _SECONDS_TO_CONNECT = 10
@@ -149,7 +149,7 @@ class _Cargo:
             )
         with _unpacking:
             if self._folder is None:
-                folder = loan(self)
+                folder = temporary_folder(self)
                 for name, content in contents.items():
                     (folder / name).parent.mkdir(parents=True, exist_ok=True)
                     (folder / name).write_bytes(content)

@@ -12,13 +12,18 @@ import tomli_w
 
 from abm._errors import InputError
 from abm._files.atomic import write_text
-from abm._results.folder import SCENARIO as SCENARIO
 from abm._scenario.documents import Document
 from abm._scenario.scenario import Scenario
 from abm._schema.settings import FORMAT
 from experiments._runs.backlog import Backlog
 from experiments._runs.cluster import Cluster, connect
-from experiments._runs.folder import JOURNALS, claim, loan, locked, require_same_versions
+from experiments._runs.folder import (
+    JOURNALS,
+    claim,
+    locked,
+    require_same_versions,
+    temporary_folder,
+)
 from experiments._runs.inputs import Inputs
 from experiments._runs.job import Job, Point, Row, Task
 from experiments._runs.journal import Journal
@@ -93,7 +98,7 @@ class Experiment:
         self._venue = venue
         self._documents = {name: self.document(each) for name, each in scenarios.items()}
         self._done = self._expected = 0
-        self.folder = loan(self) if venue.out is None else Path(venue.out).absolute()
+        self.folder = temporary_folder(self) if venue.out is None else Path(venue.out).absolute()
 
     @contextmanager
     def opened(self, runs: int) -> Iterator[None]:

@@ -31,7 +31,7 @@ def numerical_versions() -> dict[str, str]:
     return {name: versions()[name] for name in ("cotesia", "numba", "numpy", "scipy")}
 
 
-def loan(owner: object) -> Path:
+def temporary_folder(owner: object) -> Path:
     """A temporary folder, which lasts as long as `owner`."""
     folder = tempfile.mkdtemp(prefix="cotesia-")
     weakref.finalize(owner, shutil.rmtree, folder, ignore_errors=True)
@@ -118,12 +118,12 @@ def require_same_versions(folder: Path, made_with: dict[str, str]) -> None:
     """Any later version reads a folder's runs, but may not mix runs of its own in with them."""
     if made_with != numerical_versions():
         raise InputError(
-            f"{folder} holds runs made with {described(made_with)}, and lacks some. "
-            f"This is {described(numerical_versions())}. {_MEND}"
+            f"{folder} holds runs made with {listed_versions(made_with)}, and lacks some. "
+            f"This is {listed_versions(numerical_versions())}. {_MEND}"
         )
 
 
-def described(versions: dict[str, str]) -> str:
+def listed_versions(versions: dict[str, str]) -> str:
     return ", ".join(f"{name} {version}" for name, version in versions.items())
 
 

@@ -11,7 +11,7 @@ from abm._files.networks.graphs import save_in
 from abm._files.networks.network import Network
 from abm._results.summary import _digest
 from abm._scenario.documents import to_plain
-from experiments._runs.folder import loan
+from experiments._runs.folder import temporary_folder
 
 INPUTS = "inputs"
 
@@ -24,7 +24,7 @@ class Inputs:
 
     def __init__(self, sources: Iterable[Path | Network]) -> None:
         self._files = {
-            each: save_in(loan(self), each) if isinstance(each, Network) else each
+            each: save_in(temporary_folder(self), each) if isinstance(each, Network) else each
             for each in sources
         }
         self._names: dict[Path, str] = {}

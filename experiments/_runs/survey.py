@@ -11,7 +11,7 @@ from abm._plan import simulated_landscape
 from abm._results.outcomes import outcome_names
 from abm._scenario.scenario import Scenario
 from experiments._runs.job import Point
-from experiments._spreadsheet import setting
+from experiments._text.settings import setting
 
 MAX_POINTS = 1_000_000
 MAX_RUNS = 10_000_000

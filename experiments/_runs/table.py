@@ -12,11 +12,11 @@ from abm._arrays import Floats
 from abm._errors import InputError
 from abm._results.outcomes import is_yes_or_no, whether
 from abm._results.summary import _digest
-from experiments._estimates import Estimates, chances, means
 from experiments._runs.experiment import Experiment
 from experiments._runs.folder import RUNS
 from experiments._runs.job import FAILED, Row, seed_of
-from experiments._spreadsheet import write_csv
+from experiments._statistics.intervals import Estimates, chances, means
+from experiments._text.spreadsheet import write_csv
 
 _MOST_NOTES = 10
 _ROWS_AT_A_TIME = 5_000

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import optimize, signal, special
 
 from abm._sequential import SequentialPlan
-from experiments._counting import count_distribution
+from experiments._statistics.counts import count_distribution
 
 
 def exact_performance(plan: SequentialPlan, mean: float) -> tuple[float, float]:

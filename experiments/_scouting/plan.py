@@ -10,7 +10,7 @@ import pandas as pd
 
 from abm._errors import InputError
 from abm._sequential import Decision, SequentialPlan
-from experiments._fitting.results import FORMAT, plain
+from experiments._fitting.results import FORMAT, for_json
 from experiments._scouting.performance import exact_performance, wald_performance
 
 if TYPE_CHECKING:
@@ -52,7 +52,7 @@ class SamplingPlan:
         lines = ("slope", "lower_intercept", "upper_intercept")
         found = asdict(self._plan) | {name: getattr(self._plan, name) for name in lines}
         rest = {name: value for name, value in vars(self).items() if name != "_plan"}
-        return dict(plain({"format": FORMAT} | found | rest))
+        return dict(for_json({"format": FORMAT} | found | rest))
 
     def figure(self) -> "Figure":
         """The stop lines, the chance of treating and the effort."""

@@ -5,10 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from abm._errors import InputError, suggestion
+from abm._results.folder import SCENARIO
 from abm._scenario.scenario import Scenario
-from experiments._designs import Sample, Vary, axes_of, described, with_whole_spans
-from experiments._findings import chosen
-from experiments._runs.experiment import SCENARIO, Experiment, Progress, Venue, prepared
+from experiments._design.axes import Vary, axes_of, identity_of, with_whole_spans
+from experiments._design.points import Sample
+from experiments._findings.base import reported_outcomes
+from experiments._runs.experiment import Experiment, Progress, Venue, prepared
 from experiments._runs.survey import require_size, survey
 from experiments._runs.table import RunTable
 from experiments._sensitivity.methods import METHODS
@@ -55,8 +57,8 @@ def sensitivity(
     require_size(scheme.points, scenario.replicates)
     design = Sample(with_whole_spans(scenario, axes), scheme.shares())
     found = survey([scenario], design)
-    reported = chosen(outcomes, found, _USUAL)
-    identity = {"command": "sensitivity", **described(axes), "method": method, "samples": samples}
+    reported = reported_outcomes(outcomes, found, _USUAL)
+    identity = {"command": "sensitivity", **identity_of(axes), "method": method, "samples": samples}
     experiment = Experiment({SCENARIO: scenario}, identity, found, scenario.replicates, venue)
     with experiment.opened(len(design) * scenario.replicates):
         table = RunTable(experiment, list(axes), design.labels, experiment.run(design))

@@ -11,8 +11,8 @@ from SALib.sample import sobol as sobol_design
 
 from abm._arrays import Floats
 from abm._errors import InputError
-from experiments._designs import SAMPLING_SEED
-from experiments._estimates import CONFIDENCE
+from experiments._design.points import SAMPLING_SEED
+from experiments._statistics.intervals import CONFIDENCE
 
 Indices = dict[str, tuple[Floats, Floats]]
 """For each index, an item for each key: its value, and half the width of its interval."""

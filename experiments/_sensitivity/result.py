@@ -8,16 +8,16 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from abm._errors import InputError
-from experiments._designs import Sample
-from experiments._findings import Findings, outcome_options, vary_options
-from experiments._phrases import titled, worded
-from experiments._runs.experiment import SCENARIO
+from abm._results.folder import SCENARIO
+from experiments._design.points import Sample
+from experiments._findings.base import Findings, outcome_options, vary_options
+from experiments._findings.figures import scatter_figure
 from experiments._runs.folder import FIGURE, INDICES
 from experiments._runs.table import RunTable
 from experiments._sensitivity.methods import Morris, Sobol
-from experiments._spreadsheet import write_csv
-from experiments._sweep.figures import scatter_figure
-from viz._estimates import Band, draw_intervals
+from experiments._text.outcomes import titled, worded
+from experiments._text.spreadsheet import write_csv
+from viz._experiments.means import Band, draw_intervals
 from viz._report import Chart, Section, Table
 from viz._style import GRAY, PALETTE, legend_beside, new_figure, save_figure, tidy
 

@@ -5,20 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from abm._errors import InputError
+from abm._results.folder import SCENARIO
 from abm._scenario.scenario import Scenario
-from experiments._designs import (
-    SAMPLING_SEED,
-    Axes,
-    Design,
-    Grid,
-    Sample,
-    Vary,
-    axes_of,
-    described,
-    with_whole_spans,
-)
-from experiments._findings import chosen
-from experiments._runs.experiment import SCENARIO, Experiment, Progress, Venue, prepared
+from experiments._design.axes import Axes, Vary, axes_of, identity_of, with_whole_spans
+from experiments._design.points import SAMPLING_SEED, Design, Grid, Sample
+from experiments._findings.base import reported_outcomes
+from experiments._runs.experiment import Experiment, Progress, Venue, prepared
 from experiments._runs.survey import require_size, survey
 from experiments._runs.table import RunTable
 from experiments._sweep.result import Sweep
@@ -64,8 +56,8 @@ def sweep(
     else:
         design = _hypercube(scenario, axes, samples)
     found = survey([scenario], design)
-    reported = chosen(outcomes, found, _USUAL)
-    identity = {"command": "sweep", **described(axes), "samples": samples}
+    reported = reported_outcomes(outcomes, found, _USUAL)
+    identity = {"command": "sweep", **identity_of(axes), "samples": samples}
     experiment = Experiment({SCENARIO: scenario}, identity, found, scenario.replicates, venue)
     with experiment.opened(len(design) * scenario.replicates):
         table = RunTable(experiment, list(axes), design.labels, experiment.run(design))

@@ -8,14 +8,14 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from abm._errors import InputError, suggestion
-from experiments._designs import Design, Grid
-from experiments._findings import Findings, outcome_options, vary_options
-from experiments._phrases import titled
-from experiments._runs.experiment import SCENARIO
+from abm._results.folder import SCENARIO
+from experiments._design.points import Design, Grid
+from experiments._findings.base import Findings, outcome_options, vary_options
+from experiments._findings.figures import GridFigure, scatter_figure
 from experiments._runs.folder import FIGURE, SUMMARY
 from experiments._runs.table import RunTable
-from experiments._sweep.figures import GridFigure, scatter_figure
-from viz._estimates import is_numeric
+from experiments._text.outcomes import titled
+from viz._experiments.means import is_numeric
 from viz._report import Chart, Section
 from viz._style import save_figure
 

@@ -1,6 +1,6 @@
 import pytest
 
-from experiments._findings import Findings
+from experiments._findings.base import Findings
 
 
 @pytest.fixture

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from experiments import compare
-from experiments._estimates import chances, differences, means
+from experiments._statistics.intervals import chances, differences, means
 from tests.cli import cotesia
 from tests.experiments.scenarios import RANDOM_START, field, geometric
 

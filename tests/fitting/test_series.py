@@ -9,7 +9,7 @@ from abm._errors import InputError
 from abm._files.tables import read_table
 from experiments._fitting import search
 from experiments._fitting.series.fit import fit_series
-from experiments._periodogram import dominant_period
+from experiments._statistics.periodogram import dominant_period
 
 RATE, CAPACITY, INITIAL = (
     "hosts.pest.growth.rate",

@@ -15,7 +15,7 @@ from abm._space.routes import routes
 from tests.core.scenarios import scenario, stepped, write_grid
 from tests.counts.laws import FALSE_ALARM, assert_follows
 from tests.space.moving import dispersed, moving, point, total
-from viz._layouts import layout
+from viz._network.layout import layout
 from viz._overview import overview
 
 KINDS = [nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph]

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from abm._arrays import Floats, Mask
 from abm._files.networks.network import Network
 from abm._space.landscape import Landscape, describe_cell
-from viz._layouts import layout
+from viz._network.layout import layout
 
 Point = tuple[float, float]
 Index = tuple[int, ...]

@@ -18,10 +18,10 @@ from abm._theory.diagrams import bifurcation
 from abm._theory.mixing import Mixed
 from abm._theory.sentences import findings
 from abm._theory.tables import equilibrium_rows
-from viz._analysis import analysis_figures
 from viz._app import form
 from viz._app.edits import value_at
-from viz._diagrams import bifurcation_diagram
+from viz._theory.analysis import analysis_figures
+from viz._theory.diagrams import bifurcation_diagram
 
 _VALUES = {"generations": 300, "continuous": 60}
 _MOST_SPECIES = 5  # equilibria are sought for every combination of them

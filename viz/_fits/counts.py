@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from viz._fits.parts import MAX_PANELS, draw_residuals, panel_pairs, plain_log_ticks, short
+from viz._fits.parts import MAX_PANELS, draw_residuals, one_line, panel_pairs, plain_log_ticks
 from viz._style import BLUE, GRAY, INK, VERMILION, tidy
 
 
@@ -28,7 +28,7 @@ def counts_figure(
             middle, table["negative_binomial"], "o-", color=BLUE, ms=3, label="negative binomial"
         )
         k = f"k = {row['k']:.3g}" if row["k"] > 0 else "no finite k"
-        tidy(above, y="Sample units", title=f"{short(row['group'])}  ({k})".strip())
+        tidy(above, y="Sample units", title=f"{one_line(row['group'])}  ({k})".strip())
         expected = table["poisson" if row["best"] == "Poisson" else "negative_binomial"]
         residuals = (table["observed"] - expected) / np.sqrt(expected.clip(1e-9))
         draw_residuals(below, middle, residuals, label="Count (the last is that or more)")

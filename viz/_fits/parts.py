@@ -53,5 +53,5 @@ def plain_log_ticks(axis: Axis) -> None:
         axis.set_minor_formatter(NullFormatter())
 
 
-def short(label: object) -> str:
+def one_line(label: object) -> str:
     return text if len(text := " ".join(str(label).split())) <= 40 else f"{text[:39]}…"

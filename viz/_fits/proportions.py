@@ -3,7 +3,7 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from viz._fits.parts import short
+from viz._fits.parts import one_line
 from viz._style import BLUE, GRAY, INK, new_figure, plain, tidy
 
 
@@ -20,7 +20,7 @@ def proportions_figure(
     beside = left.get_yaxis_transform()
     for place, letters in enumerate(groups["letters"]):
         left.text(1.02, place, letters, transform=beside, va="center", fontweight="bold")
-    left.set_yticks(places, [plain(short(group)) for group in groups["group"]])
+    left.set_yticks(places, [plain(one_line(group)) for group in groups["group"]])
     left.set_ylim(len(groups) - 0.4, -0.6)
     left.set_xlim(0, min(1, left.get_xlim()[1]))
     tidy(

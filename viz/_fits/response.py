@@ -4,7 +4,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from viz._fits.parts import draw_residuals, panel_pairs, short
+from viz._fits.parts import draw_residuals, one_line, panel_pairs
 from viz._style import INK, PALETTE, tidy
 
 
@@ -31,7 +31,7 @@ def response_figure(fitted: pd.DataFrame, curves: pd.DataFrame, *, parasitism: b
         above.set_xlim(left=0)
         above.set_ylim(bottom=0)
         above.legend(frameon=False, fontsize=8)
-        tidy(above, y=labels[1], title=short(group))
+        tidy(above, y=labels[1], title=one_line(group))
         draw_residuals(below, x, trials["residual"], label=labels[0])
     return figure
 

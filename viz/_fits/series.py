@@ -3,7 +3,7 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from viz._fits.parts import draw_residuals, panel_pairs, plain_log_ticks, short
+from viz._fits.parts import draw_residuals, one_line, panel_pairs, plain_log_ticks
 from viz._style import BLUE, INK, tidy
 
 
@@ -22,7 +22,7 @@ def series_figure(
             plain_log_ticks(above.yaxis)
         else:
             above.set_ylim(bottom=0)
-        tidy(above, y="Density", title=short(name))
+        tidy(above, y="Density", title=one_line(name))
         draw_residuals(below, seen["time"], seen["residual"], label=time_label)
         below.locator_params(axis="x", nbins=6, steps=[1, 2, 5, 10])
     figure.legend(

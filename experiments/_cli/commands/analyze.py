@@ -57,7 +57,7 @@ def analyze(
     from abm._theory.analysis import Analysis
     from abm._theory.records import as_json_record
     from abm._theory.tables import diagram_table
-    from experiments._analysis_folder import FILES, write_folder
+    from experiments._cli.analysis_folder import FILES, write_folder
 
     if out:
         require_free_folder(out, FILES, overwrite=overwrite)

@@ -13,7 +13,7 @@ from experiments._cli.fitting.output import as_json, warn
 from experiments._cli.fitting.shared import JsonOption
 from experiments._cli.fitting.tables import frame_table
 from experiments._cli.options import OverwriteOption
-from experiments._wording import number, percent
+from experiments._text.numbers import number, percent
 
 if TYPE_CHECKING:
     from experiments._scouting.plan import SamplingPlan

@@ -61,7 +61,7 @@ def check(
     """Validate a scenario and its files, without running it."""
     from abm._scenario.notes import scenario_notes
     from abm._space.landscape import load_landscape
-    from experiments._wording import number
+    from experiments._text.numbers import number
 
     scenario = load_scenario(source, settings, engine=engine)
     facts = {

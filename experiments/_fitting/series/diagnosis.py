@@ -8,7 +8,7 @@ import pandas as pd
 
 from experiments._fitting.profile import Inference
 from experiments._fitting.results import Estimate
-from experiments._periodogram import dominant_period
+from experiments._statistics.periodogram import dominant_period
 
 _POOR = 0.5  # the share of variance explained
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import optimize
 
 from abm._arrays import Floats
-from experiments._fitting.search import ROUGH, Objective, Optimum
+from experiments._fitting.search import ROUGH, Minimum, Objective
 from experiments._fitting.series.keys import FreeKey
 
 _CANDIDATES_PER_START = 16
@@ -18,7 +18,7 @@ _MAX_POPULATION = 60
 
 def search(
     keys: Sequence[FreeKey], objective_until: Callable[[float], Objective], starts: int
-) -> Iterator[Optimum]:
+) -> Iterator[Minimum]:
     """The optimum from each start: the keys' own values, then the best of many around them.
 
     `objective_until(share)` counts that share of the observed time. Every second start is led
@@ -46,7 +46,7 @@ def search(
         yield optima[-1]
 
 
-def is_confirmed(optima: Sequence[Optimum], observations: int) -> bool:
+def is_confirmed(optima: Sequence[Minimum], observations: int) -> bool:
     """Whether two searches fit equally well, to within one observation's share."""
     best, second = sorted(optimum.deviance for optimum in optima)[:2]
     return second <= best * (1 + 1 / observations) + 1e-8

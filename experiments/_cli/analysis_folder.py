@@ -10,7 +10,7 @@ from abm._errors import SimulationError
 from abm._files.atomic import write_text
 from abm._theory.analysis import Analysis
 from abm._theory.records import Diagram, as_json_record, columns
-from experiments._spreadsheet import write_csv
+from experiments._text.spreadsheet import write_csv
 from meanfield._values import Array
 
 _RECORD = "analysis.json"
@@ -26,9 +26,9 @@ def write_folder(folder: Path, analysis: Analysis, diagram: Diagram | None) -> l
     """Write the files, in place of those of any earlier analysis, and return their names."""
     import pandas as pd
 
-    from viz._analysis import analysis_figures
-    from viz._diagrams import bifurcation_diagram, stability_diagram
     from viz._style import save_figure
+    from viz._theory.analysis import analysis_figures
+    from viz._theory.diagrams import bifurcation_diagram, stability_diagram
 
     try:
         figures, tables = analysis_figures(analysis), {}

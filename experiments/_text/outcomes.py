@@ -3,7 +3,7 @@
 import math
 
 from abm._results.outcomes import MEANINGS, is_yes_or_no
-from experiments._wording import number, percent
+from experiments._text.numbers import number, percent
 
 _CHANCES = {
     "injured": "chance of injury",

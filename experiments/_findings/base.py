@@ -10,15 +10,15 @@ from typing import ClassVar
 import pandas as pd
 
 from abm._results.outcomes import whether
-from experiments._designs import Axes, Choices
-from experiments._phrases import meaning, titled, worded
+from experiments._design.axes import Axes, Choices
 from experiments._runs.experiment import Experiment
-from experiments._runs.folder import REPORT, RUNS, SUMMARY, described
+from experiments._runs.folder import REPORT, RUNS, SUMMARY, listed_versions
 from experiments._runs.job import FAILED
 from experiments._runs.survey import Survey
 from experiments._runs.table import RunTable
-from experiments._spreadsheet import write_csv
-from viz._estimates import Band
+from experiments._text.outcomes import meaning, titled, worded
+from experiments._text.spreadsheet import write_csv
+from viz._experiments.means import Band
 from viz._report import Listing, Part, Report, Section, Table
 
 
@@ -27,7 +27,9 @@ def band_of(table: RunTable, outcome: str) -> Band:
     return Band(found.mean, found.low, found.high, table.happened(outcome) < 1)
 
 
-def chosen(outcomes: str | Sequence[str] | None, survey: Survey, usual: Sequence[str]) -> list[str]:
+def reported_outcomes(
+    outcomes: str | Sequence[str] | None, survey: Survey, usual: Sequence[str]
+) -> list[str]:
     """The outcomes to report: those asked for, or else the `usual` ones that are measured."""
     if not outcomes:
         return [name for name in usual if survey.outcomes.get(name)]
@@ -196,7 +198,7 @@ class Findings(ABC):
             shlex.join(["cotesia", *self._command(), *shared, "--out", "again"]),
             "In this report's folder, which holds a copy of every scenario and input file:",
         )
-        yield f"The runs were made with {described(experiment.versions)}."
+        yield f"The runs were made with {listed_versions(experiment.versions)}."
         yield f"To repeat a row of {RUNS}, give cotesia run its values with --set, and its seed."
         for name, text in experiment.texts.items():
             yield Listing(text, name, folded=True)

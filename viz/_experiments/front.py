@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from abm._arrays import Floats
-from viz._estimates import as_percent
+from viz._experiments.means import as_percent
 from viz._style import BLUE, INK, VERMILION, legend_beside, needs_log, new_figure, tidy
 
 _DECADES = 6

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from abm._theory.analysis import Analysis
 from meanfield import NotApplicableError
-from viz._portraits import cobweb_diagram, phase_portrait, time_course
+from viz._theory.portraits import cobweb_diagram, phase_portrait, time_course
 
 _MOST_STEPS = {"generations": 2000, "continuous": 300}
 _COBWEB_STEPS = 100

@@ -1,26 +1,20 @@
-"""Which combinations of values an experiment runs."""
+"""The varied keys, each with its range or its listed values."""
 
 import math
-from abc import abstractmethod
 from collections.abc import Iterable, Mapping, Sequence, Sized
 from dataclasses import dataclass, replace
 from numbers import Real
-from typing import Any, overload
+from typing import Any
 
 import numpy as np
 
-from abm._arrays import Floats
 from abm._errors import InputError, Problems
 from abm._files.networks.graphs import from_graph, is_graph
 from abm._scenario.documents import split_key, to_plain
 from abm._scenario.scenario import Scenario
 from experiments._runs.job import Point
 from experiments._runs.survey import require_size, survey
-from experiments._spreadsheet import setting
-
-SAMPLING_SEED = 1
-"""Which points are sampled does not depend on the seed of the runs, so that changing the seed
-changes only the luck."""
+from experiments._text.settings import setting
 
 Vary = Mapping[str, Iterable[Any]]
 """For each dotted key, a list of values, or a range as the tuple (low, high)."""
@@ -105,7 +99,8 @@ def label(value: Any) -> float | str:
     return value if is_number(value) else setting(value)
 
 
-def described(axes: Axes) -> dict[str, Any]:
+def identity_of(axes: Axes) -> dict[str, Any]:
+    """The axes as experiment.json records them."""
     return {"keys": list(axes), "vary": {key: str(axis) for key, axis in axes.items()}}
 
 
@@ -141,66 +136,3 @@ def _found(document: Any, key: str) -> object:
     for part in split_key(key):
         document = document[int(part)] if isinstance(document, list) else document.get(part, {})
     return document
-
-
-class Design(Sequence[Point]):
-    """Points that are made as they are asked for, so that a million take no room."""
-
-    def __init__(self, axes: Axes) -> None:
-        self.axes = axes
-
-    @abstractmethod
-    def values(self, place: int) -> Iterable[Any]: ...
-
-    def labels(self, place: int) -> list[float | str]:
-        return [label(value) for value in self.values(place)]
-
-    @overload
-    def __getitem__(self, place: int) -> Point: ...
-    @overload
-    def __getitem__(self, place: slice) -> list[Point]: ...
-    def __getitem__(self, place: int | slice) -> Point | list[Point]:
-        places = range(len(self))[place]
-        if isinstance(places, range):
-            return [self[each] for each in places]
-        return Point(dict(zip(self.axes, self.values(places), strict=True)))
-
-
-class Grid(Design):
-    """Every combination. The last key changes fastest."""
-
-    def __init__(self, axes: Axes, replicates: int) -> None:
-        super().__init__(axes)
-        if spans := [key for key, axis in axes.items() if isinstance(axis, Span)]:
-            raise InputError(
-                f"{spans[0]}: a grid needs values, not a range. Write LOW:HIGH:N (in Python, a "
-                "list), or add --samples for a Latin hypercube."
-            )
-        self._lists = [axis.values for axis in axes.values() if isinstance(axis, Choices)]
-        self.shape = tuple(map(len, self._lists))
-        require_size(math.prod(self.shape), replicates)
-
-    def __len__(self) -> int:
-        return math.prod(self.shape)
-
-    def labels_of(self, key: str) -> list[float | str]:
-        return [label(value) for value in self._lists[list(self.axes).index(key)]]
-
-    def values(self, place: int) -> list[Any]:
-        places = np.unravel_index(place, self.shape)
-        return [values[int(i)] for values, i in zip(self._lists, places, strict=True)]
-
-
-class Sample(Design):
-    """A point for each row of `shares`, which lie in the unit cube."""
-
-    def __init__(self, axes: Axes, shares: Floats) -> None:
-        super().__init__(axes)
-        self.shares = shares
-
-    def __len__(self) -> int:
-        return len(self.shares)
-
-    def values(self, place: int) -> list[Any]:
-        shares = self.shares[place].tolist()
-        return [axis.at(share) for axis, share in zip(self.axes.values(), shares, strict=True)]

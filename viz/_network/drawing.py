@@ -12,7 +12,8 @@ from matplotlib.colors import Colormap, Normalize
 from matplotlib.patches import FancyArrowPatch
 from numpy.typing import NDArray
 
-from viz._layouts import Floats, layout
+from abm._arrays import Floats
+from viz._network.layout import layout
 from viz._style import GRAY, INK, plain
 
 _MOST_NAMED = 20  # nodes

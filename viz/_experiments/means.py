@@ -38,7 +38,7 @@ def is_numeric(labels: Labels) -> bool:
     return not any(isinstance(label, str) for label in labels)
 
 
-def short(label: float | str, width: int = 24) -> str:
+def wrapped(label: float | str, width: int = 24) -> str:
     if not isinstance(label, str):
         return f"{label:.4g}" if abs(label) < 1e4 else f"{label:.6g}"
     return plain("\n".join(textwrap.wrap(label, width, max_lines=3, placeholder=" …")))
@@ -105,7 +105,7 @@ def draw_intervals(
     axes.hlines(at, band.low, band.high, color=color, linewidth=1.6)
     axes.plot(band.mean, at, "o", color=color, markersize=5, label=label)
     _mark_bounds(axes, band.mean[band.at_least], at[band.at_least], color, ">")
-    axes.set_yticks(range(len(names)), [short(name, 32) for name in names])
+    axes.set_yticks(range(len(names)), [wrapped(name, 32) for name in names])
     axes.set_ylim(len(names) - 0.5, -0.5)
     axes.locator_params(axis="x", nbins=5)
 
@@ -125,7 +125,7 @@ def draw_heat_map(axes: Axes, x: Labels, y: Labels, band: Band, scale: Normalize
 
 def _name_ticks(axis: Axis, labels: Labels) -> None:
     places = range(0, len(labels), -(-len(labels) // _MOST_TICKS))
-    axis.set_ticks(places, [short(labels[place], 14) for place in places])
+    axis.set_ticks(places, [wrapped(labels[place], 14) for place in places])
 
 
 def _mark_bounds(

@@ -1,4 +1,4 @@
-"""Lines, heat maps and scatter plots of a sweep."""
+"""Lines, heat maps and scatter plots of an outcome over the varied keys."""
 
 import itertools
 import math
@@ -11,12 +11,12 @@ from matplotlib.figure import Figure
 
 from abm._arrays import Floats
 from abm._results.outcomes import is_yes_or_no, whether
-from experiments._designs import Grid
-from experiments._estimates import chances, means
-from experiments._findings import band_of
-from experiments._phrases import is_share, titled
+from experiments._design.points import Grid
+from experiments._findings.base import band_of
 from experiments._runs.table import RunTable
-from viz._estimates import (
+from experiments._statistics.intervals import chances, means
+from experiments._text.outcomes import is_share, titled
+from viz._experiments.means import (
     Band,
     Labels,
     as_percent,
@@ -25,7 +25,7 @@ from viz._estimates import (
     draw_scatter,
     is_numeric,
     line_colors,
-    short,
+    wrapped,
 )
 from viz._style import GRAY, needs_log, new_figure, plain, tidy
 
@@ -74,7 +74,7 @@ class GridFigure:
         if self.by:
             figure.legend(
                 panels[0].get_legend_handles_labels()[0],
-                [short(each) for each in series],
+                [wrapped(each) for each in series],
                 title=plain(self.by),
                 loc="outside right upper",
                 ncols=math.ceil(len(series) / MOST_LINES),

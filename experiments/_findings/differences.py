@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from abm._arrays import Floats
 from abm._results.outcomes import is_yes_or_no
-from experiments._estimates import differences
-from experiments._phrases import is_share, spanned
-from experiments._wording import number
+from experiments._statistics.intervals import differences
+from experiments._text.numbers import number
+from experiments._text.outcomes import is_share, spanned
 
 WITHIN_NOISE, UNKNOWN = "within noise", "unknown"
 

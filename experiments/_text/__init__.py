@@ -1,0 +1,1 @@
+"""Numbers, outcomes and settings as text: for sentences, commands and spreadsheets."""

@@ -1,0 +1,1 @@
+"""Figures of the mean-field models and their analysis."""
