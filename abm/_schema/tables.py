@@ -4,7 +4,7 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Annotated, Literal
 
-from abm._files.tables.options import OPTION_HELP, TableOptions
+from abm._files.table_options import OPTION_HELP, TableOptions
 from abm._schema.declaration import Key, Section
 
 

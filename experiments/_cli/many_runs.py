@@ -3,24 +3,31 @@
 import logging
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from datetime import timedelta
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from experiments._cli.console import progress_bar, say
+from experiments._cli.console import progress_bar, say, warn
+from experiments._cli.options import (
+    EngineOption,
+    OverwriteOption,
+    ReplicatesOption,
+    SeedOption,
+    SetOption,
+    load_scenario,
+)
 
 if TYPE_CHECKING:
+    from abm import Scenario
     from experiments._findings.base import Findings
 
 _SECONDS_BETWEEN_LINES = 5.0
 
-OutOption = Annotated[
-    Path, typer.Option(metavar="DIR", help="The folder for the results. The same command resumes.")
-]
 RangesOption = Annotated[
     list[str],
     typer.Option(
@@ -35,17 +42,51 @@ OutcomesOption = Annotated[
         help="An outcome to report; the finding is about the first. Can be repeated.",
     ),
 ]
-WorkersOption = Annotated[
-    int | None,
-    typer.Option(metavar="N", help="How many processes to use. It never changes the results."),
-]
-SchedulerOption = Annotated[
-    str | None, typer.Option(metavar="ADDRESS", help="Send the runs to this Dask scheduler.")
-]
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunOptions:
+    """What changes the scenario, and where its runs are done and kept."""
+
+    out: Annotated[
+        Path,
+        typer.Option(metavar="DIR", help="The folder for the results. The same command resumes."),
+    ]
+    settings: SetOption = None
+    engine: EngineOption = None
+    seed: SeedOption = None
+    replicates: ReplicatesOption = None
+    workers: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="How many processes to use. It never changes the results."),
+    ] = None
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Send the runs to this Dask scheduler.")
+    ] = None
+    overwrite: OverwriteOption = False
+
+    def load(self, source: str, changes: Iterable[str] = ()) -> "Scenario":
+        """A scenario under these options, and then under more `changes` of the form KEY=VALUE."""
+        settings = [*(self.settings or ()), *changes]
+        return load_scenario(
+            source, settings, engine=self.engine, seed=self.seed, replicates=self.replicates
+        )
+
+    @contextmanager
+    def running(self) -> Iterator[dict[str, Any]]:
+        """Yield the keywords that every experiment takes, and show its progress."""
+        with _watched(self.out) as progress:
+            yield {
+                "out": self.out,
+                "overwrite": self.overwrite,
+                "workers": self.workers,
+                "scheduler": self.scheduler,
+                "progress": progress,
+            }
 
 
 @contextmanager
-def watched(out: Path) -> Iterator[Callable[[int, int], None]]:
+def _watched(out: Path) -> Iterator[Callable[[int, int], None]]:
     """Yield a function of the runs done and the runs in all, and say how to resume if stopped."""
     log, handler = logging.getLogger("cotesia"), logging.StreamHandler()
     log.addHandler(handler)
@@ -71,8 +112,7 @@ def watched(out: Path) -> Iterator[Callable[[int, int], None]]:
 
 
 def conclude(found: "Findings", out: Path, *lines: str) -> None:
-    for caution in found.cautions:
-        say(f"Caution: {caution}")
+    warn(found.warnings)
     print(found.finding, *lines, f"Report: {out / 'report.html'}", sep="\n")
     if found._table.statuses["failed"] == found._table.size:
         raise typer.Exit(1)

@@ -28,6 +28,7 @@ SeedOption = Annotated[int | None, typer.Option(metavar="N", help="Fixes every r
 ReplicatesOption = Annotated[
     int | None, typer.Option(metavar="N", help="How many times to run it.")
 ]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 OverwriteOption = Annotated[
     bool, typer.Option("--overwrite", help="Replace what is already there.")
 ]

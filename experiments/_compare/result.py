@@ -89,8 +89,8 @@ class Comparison(Findings):
             for j, i in combinations(range(len(names)), 2)
         ]
 
-    def _cautions(self) -> Iterator[str]:
-        yield from super()._cautions()
+    def _warnings(self) -> Iterator[str]:
+        yield from super()._warnings()
         experiment = self._table.experiment
         first, *others = map(_terms, experiment.scenarios)
         if unlike := [key for key in first if any(each[key] != first[key] for each in others)]:

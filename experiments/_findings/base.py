@@ -88,14 +88,14 @@ class Findings(ABC):
         )
 
     @property
-    def cautions(self) -> list[str]:
+    def warnings(self) -> tuple[str, ...]:
         """What to know before trusting the finding."""
-        return list(self._cautions())
+        return tuple(self._warnings())
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self.finding}>"
 
-    def _cautions(self) -> Iterator[str]:
+    def _warnings(self) -> Iterator[str]:
         table = self._table
         yield from table.notes
         if failed := table.statuses[FAILED]:
@@ -133,7 +133,7 @@ class Findings(ABC):
         Report(
             title=": ".join(filter(None, (self._kind, experiment.scenarios[0].title))),
             finding=self.finding,
-            cautions=self.cautions,
+            warnings=self.warnings,
             sections=[*self._sections(), self._glossary()],
             redo=list(self._redo()),
         ).save(experiment.folder / REPORT)

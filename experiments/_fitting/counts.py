@@ -45,7 +45,7 @@ class CountsFit(Fit):
     groups: pd.DataFrame = field(repr=False)
     frequencies: pd.DataFrame = field(repr=False)
 
-    def figure(self) -> "Figure":
+    def plot(self) -> "Figure":
         from viz._fits.counts import counts_figure
 
         values = {name: estimate.value for name, estimate in self.estimates.items()}

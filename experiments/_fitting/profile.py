@@ -45,7 +45,7 @@ def infer(
     optima: Sequence[Minimum],
     noise_at: Callable[[Minimum], Noise],
     confidence: float,
-    on_interval: Callable[[int], None] = lambda done: None,
+    on_interval: Callable[[int], object] = lambda done: None,
 ) -> Inference:
     """Estimates from the `optima` of several starts, moving on if a profile finds a better one."""
     best = objective.scan(min(optima, key=lambda each: each.deviance))

@@ -52,7 +52,7 @@ class ProportionsFit(Fit):
     comparisons: pd.DataFrame = field(repr=False)
     fitted: pd.DataFrame = field(repr=False)
 
-    def figure(self) -> "Figure":
+    def plot(self) -> "Figure":
         from viz._fits.proportions import proportions_figure
 
         return proportions_figure(self.groups, self.fitted, self.confidence, self.significance)

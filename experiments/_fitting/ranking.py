@@ -45,7 +45,7 @@ def rank(
     return sorted(fitted, key=lambda candidate: candidate.aic)
 
 
-def cautions(ranked: Sequence[Candidate], outcome: Binomial) -> list[str]:
+def ranking_warnings(ranked: Sequence[Candidate], outcome: Binomial) -> list[str]:
     """What a reader of this ranking should know."""
     best, found = ranked[0], []
     freedom = len(outcome.trials) - len(best.values)

@@ -21,7 +21,7 @@ from experiments._fitting.data import (
     load,
     look_alike_warnings,
 )
-from experiments._fitting.ranking import Candidate, cautions, rank
+from experiments._fitting.ranking import Candidate, rank, ranking_warnings
 from experiments._fitting.response_models import Form, ResponseModel
 from experiments._fitting.results import Estimate, Fit, about, doubts, in_group
 from experiments._fitting.trials import Trials, read_trials
@@ -45,7 +45,7 @@ class ResponseFit(Fit):
     _curves: pd.DataFrame = field(repr=False, metadata={"json": False})
     _parasitism: bool = field(repr=False, metadata={"json": False})
 
-    def figure(self) -> "Figure":
+    def plot(self) -> "Figure":
         from viz._fits.response import response_figure
 
         return response_figure(self.fitted, self._curves, parasitism=self._parasitism)
@@ -100,7 +100,7 @@ def fit_response(
             found |= _aggregation(ranked)
             found["area_of_discovery"] = _area_of_discovery(outcome, effort, confidence)
         estimates |= {in_group(name, group): each for name, each in found.items()}
-        warnings += [about(group, caution) for caution in cautions(ranked, outcome)]
+        warnings += [about(group, warning) for warning in ranking_warnings(ranked, outcome)]
         ranking += _ranking(group, ranked)
         fitted.append(_fitted(group, ranked[0], trials, rows))
         curves += [_curve(group, candidate, outcome.trials, effort) for candidate in ranked]

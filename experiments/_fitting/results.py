@@ -41,8 +41,8 @@ class Fit(ABC):
     notes: tuple[str, ...] = field(default=(), repr=False)
 
     @abstractmethod
-    def figure(self) -> "Figure":
-        """The data, the fit and the residuals."""
+    def plot(self) -> "Figure":
+        """Draw the data, the fit and the residuals."""
 
     def to_dict(self) -> dict[str, Any]:
         """Everything in it, ready for JSON: a number that is not finite becomes None."""

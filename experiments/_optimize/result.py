@@ -110,8 +110,8 @@ class Optimum(Findings):
             return f"the change in {outcome} is {'none' if gap.verdict == 'same' else gap.verdict}"
         return f"{outcome} {verb} by {gap.worded(outcome, signed=False)}"
 
-    def _cautions(self) -> Iterator[str]:
-        yield from super()._cautions()
+    def _warnings(self) -> Iterator[str]:
+        yield from super()._warnings()
         trials, goal = self._trials, self._trials.goal
         if trials.refused:
             reason = next(iter(trials.refused.values()))

@@ -54,8 +54,8 @@ class SamplingPlan:
         rest = {name: value for name, value in vars(self).items() if name != "_plan"}
         return dict(for_json({"format": FORMAT} | found | rest))
 
-    def figure(self) -> "Figure":
-        """The stop lines, the chance of treating and the effort."""
+    def plot(self) -> "Figure":
+        """Draw the stop lines, the chance of treating and the effort."""
         from viz._scouting.curves import plan_figure
 
         return plan_figure(self._plan, self.threshold, self.performance, self.precision)

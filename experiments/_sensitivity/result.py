@@ -98,8 +98,8 @@ class Sensitivity(Findings):
     def _whole(self) -> list[str]:
         return [outcome for outcome in self._outcomes if not self._gaps(outcome)]
 
-    def _cautions(self) -> Iterator[str]:
-        yield from super()._cautions()
+    def _warnings(self) -> Iterator[str]:
+        yield from super()._warnings()
         yield from filter(None, map(self._gaps, self._outcomes))
 
     def _save_tables(self) -> None:

@@ -23,27 +23,31 @@ def tally(verdicts: Iterable[str]) -> str:
     return ", ".join(f"{counts[verdict]} {verdict}" for verdict in Verdict if counts[verdict])
 
 
-def page(
-    claims: Mapping[str, Sequence[Claim]], pictures: Mapping[str, Mapping[Path, str]]
-) -> Report:
-    """Both are by study. A picture is a file, with its caption."""
-    surprises = [
+def surprises(claims: Mapping[str, Sequence[Claim]]) -> list[str]:
+    """A sentence for each verdict that is not the expected one."""
+    return [
         f'{study}: "{claim.text}" is {claim.verdict}, but should be {claim.expected}.'
         for study, made in claims.items()
         for claim in made
         if claim.verdict != claim.expected
     ]
+
+
+def page(
+    claims: Mapping[str, Sequence[Claim]], pictures: Mapping[str, Mapping[Path, str]]
+) -> Report:
+    """Both are by study. A picture is a file, with its caption."""
     verdicts = {study: [claim.verdict for claim in made] for study, made in claims.items()}
     overview = Table(
         ["Study", "Source", *(verdict.capitalize() for verdict in Verdict)],
         [[s, STUDIES[s].source, *map(verdicts[s].count, Verdict)] for s in claims],
     )
-    ending = "Some verdicts are not" if surprises else "Every verdict is"
+    ending = "Some verdicts are not" if surprises(claims) else "Every verdict is"
     return Report(
         title="Published results, redone with Cotesia",
         finding=f"Claims: {tally(v for made in verdicts.values() for v in made)}. "
         f"{ending} as expected.",
-        cautions=surprises,
+        warnings=surprises(claims),
         sections=[
             Section("Verdicts", [overview, _KEY]),
             *(_section(study, made, pictures[study]) for study, made in claims.items()),

@@ -29,6 +29,9 @@ class Reproduction:
         figures: Each matplotlib figure, by the name of its file.
     """
 
+    claims: pd.DataFrame
+    figures: dict[str, Figure]
+
     def __init__(self, found: Mapping[str, Sequence[Claim | Exhibit]]) -> None:
         self._claims = {
             study: [item for item in items if isinstance(item, Claim)]
@@ -41,7 +44,7 @@ class Reproduction:
         self.claims = pd.DataFrame(
             [_row(study, claim) for study, claims in self._claims.items() for claim in claims]
         )
-        self.figures: dict[str, Figure] = {
+        self.figures = {
             name: exhibit.figure
             for exhibits in self._exhibits.values()
             for name, exhibit in exhibits.items()

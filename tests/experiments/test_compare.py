@@ -63,12 +63,12 @@ def test_a_difference_is_called_noise_exactly_when_the_paired_test_finds_none():
     assert any(verdicts)
 
 
-def test_cautions_on_what_cannot_be_compared():
+def test_warnings_on_what_cannot_be_compared():
     derived = geometric({"economics.injury_level": None, "controls.spray.host_survival": 0.5})
     other = derived.updated({"steps": 5, "controls.spray.cost": 20})
-    cautions = " ".join(compare([derived, other], replicates=1).cautions)
+    warnings = " ".join(compare([derived, other], replicates=1).warnings)
     for words in ("injury level is derived", "differ in steps", "One replicate"):
-        assert words in cautions
+        assert words in warnings
 
 
 def test_the_command_takes_files_or_changes_to_one_scenario(tmp_path):

@@ -71,7 +71,7 @@ def test_a_pick_that_was_only_lucky_is_not_recommended():
     vary = {"controls.spray": [{}, {"host_survival": 0.5, "cost": 1}]}
     found = optimize(scenario, vary, injury="final_pest", max_injury=4, replicates=1, seed=lucky)
     assert found.best == {"controls.spray": {"host_survival": 0.5, "cost": 1}}
-    assert "fresh seeds" in found.cautions[0]
+    assert "fresh seeds" in found.warnings[0]
 
 
 def test_it_says_so_when_nothing_is_safe_and_skips_what_is_not_valid():
@@ -79,7 +79,7 @@ def test_it_says_so_when_nothing_is_safe_and_skips_what_is_not_valid():
     found = optimize(geometric(), vary, replicates=1)
     assert found.best is found.scenario is None
     assert found.finding.startswith("None of 8 strategies")
-    assert "not valid" in found.cautions[0]
+    assert "not valid" in found.warnings[0]
 
 
 def test_a_derived_injury_level_cannot_be_gamed():

@@ -59,7 +59,7 @@ def test_an_event_that_did_not_happen_is_a_lower_bound_not_a_gap():
     assert (never["mean"], never["happened"]) == (4, 0)
     reached = found.runs["final_pest"][40:] > 10
     assert 0 < sometimes["happened"] == reached.mean() < 1
-    assert "lower bounds" in found.cautions[0]
+    assert "lower bounds" in found.warnings[0]
     assert "not within 4 steps" in found.finding
 
 
@@ -68,7 +68,7 @@ def test_an_unbounded_run_counts_towards_chances_but_gives_no_mean():
     assert list(found.runs["status"]) == ["extinct"] * 2 + ["unbounded"] * 2
     assert list(found.summary("died_out_pest")["mean"]) == [1, 0]
     assert list(found.summary("cost")["mean"].isna()) == [False, True]
-    assert "without bound" in found.cautions[0]
+    assert "without bound" in found.warnings[0]
 
 
 def test_a_run_that_fails_is_a_row_with_its_reason():
@@ -82,12 +82,12 @@ def test_a_run_that_fails_is_a_row_with_its_reason():
     found = sweep(scenario, {SURVIVAL: [0.5, 0.99999]})
     assert list(found.runs["status"]) == ["completed", "failed"]
     assert "spray" in found.runs["reason"][1]
-    assert "1 of 2 runs failed" in found.cautions[-1]
+    assert "1 of 2 runs failed" in found.warnings[-1]
 
 
 def test_what_an_engine_ignored_is_a_caution():
     scenario = geometric({"engine": "meanfield", "space.shape": [2, 2], **RANDOM_START})
-    assert "hosts.pest.initial" in " ".join(sweep(scenario, {FACTOR: [1]}).cautions)
+    assert "hosts.pest.initial" in " ".join(sweep(scenario, {FACTOR: [1]}).warnings)
 
 
 def test_figures_show_the_means_in_the_right_places():

@@ -80,7 +80,7 @@ def test_series_writes_a_scenario_that_runs():
     Path("census.csv").write_text("Year,Borers\n2020,2\n2021,6\n2023,54\n2024,162\n")
     ended = run(
         "fit series census.csv --scenario start.toml --observed pest=borers --starts 2 "
-        "--fit hosts.pest.growth.factor=1:9"
+        "--vary hosts.pest.growth.factor=1:9"
     )
     assert ended.status == 0
     assert run("run census-fit/fitted.toml --out again --no-plots").status == 0
@@ -89,7 +89,8 @@ def test_series_writes_a_scenario_that_runs():
 
 def test_sampling_plan():
     ended = run(
-        "sampling-plan --safe 2 --damaging 4 --k 4.6 --max-samples 20 --counts 2,5,6,2,7 --out p"
+        "sampling-plan --safe 2 --damaging 4 --aggregation 4.6 --max-samples 20 "
+        "--counts 2,5,6,2,7 --out p"
     )
     assert "2.84181 n + 5.12825" in ended.out
     assert '"treat" at sample 5' in ended.out

@@ -48,7 +48,7 @@ def test_the_lynx_and_hare_reference(data):
     keys = ["hosts.hare.growth.rate", "hosts.hare.initial"] + [
         f"parasitoids.lynx.{key}" for key in ("attack.rate", "mortality", "conversion", "initial")
     ]
-    fit = fit_series(data / "lynx-hare.csv", scenario, keys=keys, starts=1)
+    fit = fit_series(data / "lynx-hare.csv", scenario, vary=keys, starts=1)
     r, _, a, mortality, conversion, _ = values(fit)
     assert (r, mortality) == pytest.approx((0.54016, 0.79639), abs=5e-6)
     assert (a, conversion * a) == pytest.approx((0.027165, 0.023695), abs=5e-7)
@@ -73,7 +73,7 @@ def test_the_period_of_uneven_times_and_of_no_cycle():
 def test_exact_data_with_gaps_give_back_their_rates(error):
     census = ricker(12).drop([1, 5, 6])
     census.loc[9, "pest"] = None
-    fit = fit_series(census[::-1], pest(), keys=[RATE, CAPACITY], error=error, starts=2)
+    fit = fit_series(census[::-1], pest(), vary=[RATE, CAPACITY], error=error, starts=2)
     assert values(fit) == pytest.approx([0.6, 100], rel=1e-6)
     assert (fit.warnings, fit.scenario.steps) == ((), 12)
     assert '"pest" is missing in row 3.' in fit.notes
@@ -85,7 +85,7 @@ def test_times_between_censuses_and_dates_in_continuous_time():
     census = {"Date": pd.Timestamp("2024-03-01") + pd.to_timedelta(days, "D"), "n": logistic}
     scenario = pest("logistic", time="continuous")
     fit = fit_series(
-        census, scenario, keys=[RATE, CAPACITY], observed={"pest": "n"}, time_per_step=7, starts=1
+        census, scenario, vary=[RATE, CAPACITY], observed={"pest": "n"}, time_per_step=7, starts=1
     )
     assert values(fit) == pytest.approx([0.9, 100], rel=1e-6)
 
@@ -97,7 +97,7 @@ def test_intervals_are_those_of_regression_where_the_model_is_a_line():
     steps = np.arange(10)
     logs = 1 + 0.3 * steps + np.array([0.1, -0.2, 0.3, 0, -0.1, 0.2, -0.3, 0.1, 0.1, -0.2])
     census = {"step": steps, "pest": np.exp(logs)}
-    fit = fit_series(census, pest("exponential", capacity=None), keys=[INITIAL, RATE], starts=1)
+    fit = fit_series(census, pest("exponential", capacity=None), vary=[INITIAL, RATE], starts=1)
     start, rate = OLS(logs, np.column_stack([np.ones(10), steps])).fit().conf_int()
     found = [(each.low, each.high) for each in fit.estimates.values()]
     np.testing.assert_allclose(found, [np.exp(start), rate], rtol=1e-3)
@@ -107,7 +107,7 @@ def test_correlated_residuals_widen_an_interval_as_the_sandwich_formula_says():
     steps = np.arange(1, 21)
     logs = 0.3 * steps + 0.2 * np.sin(steps / 2)
     census = {"step": steps, "pest": 2 * np.exp(logs)}
-    fit = fit_series(census, pest("exponential", capacity=None), keys=RATE, starts=1)
+    fit = fit_series(census, pest("exponential", capacity=None), vary=RATE, starts=1)
     residuals = logs - steps * (steps @ logs) / (steps @ steps)
     lagged = residuals[1:] @ residuals[:-1] / (residuals @ residuals)
     covariance = residuals @ residuals / 19 * lagged ** np.abs(steps[:, None] - steps)
@@ -118,7 +118,7 @@ def test_correlated_residuals_widen_an_interval_as_the_sandwich_formula_says():
 def test_a_threshold_is_found_between_the_densities_that_were_and_were_not_sprayed():
     census = ricker(14, threshold=30)
     scenario = pest(rate=0.6, capacity=100, controls={"s": {"threshold": 70, "host_survival": 0.3}})
-    found = fit_series(census, scenario, keys="controls.s.threshold", starts=4)
+    found = fit_series(census, scenario, vary="controls.s.threshold", starts=4)
     threshold, acted_on = found.estimates["controls.s.threshold"], census["pest"][:-1]
     gap = acted_on[acted_on < 30].max(), acted_on[acted_on >= 30].min()
     assert (threshold.low, threshold.high) == pytest.approx(gap, rel=2e-3)
@@ -129,10 +129,10 @@ def test_a_whole_number_and_a_number_within_a_form():
     census = {"step": steps, "pest": 2 * 1.5**steps * 0.4 ** np.ceil(steps / 3)}
     controls = {"s": {"every": 5, "host_survival": {"product": [0.5, 0.8]}}}
     scenario = pest("exponential", rate=math.log(1.5), capacity=None, controls=controls)
-    every = fit_series(census, scenario, keys="controls.s.every", starts=1)
+    every = fit_series(census, scenario, vary="controls.s.every", starts=1)
     assert (values(every), every.scenario.controls["s"].every) == ([3], 3)
     key = "controls.s.host_survival.product.0"
-    inner = fit_series(census, every.scenario.updated({key: 0.9}), keys=key, starts=1)
+    inner = fit_series(census, every.scenario.updated({key: 0.9}), vary=key, starts=1)
     assert values(inner) == pytest.approx([0.5])
 
 
@@ -142,21 +142,21 @@ def test_keys_that_act_only_as_a_product_or_not_at_all_get_no_value():
     scenario = pest("ricker", controls={"s": {"host_survival": 0.8, "start": 99, "cost": 5}})
     scenario = scenario.updated({CAPACITY: {"product": [10, 5]}})
     keys = [RATE, f"{CAPACITY}.product.0", f"{CAPACITY}.product.1", "controls.s.cost"]
-    fit = fit_series(census, scenario, keys=keys, starts=1)
+    fit = fit_series(census, scenario, vary=keys, starts=1)
     rate, *others = fit.estimates.values()
     assert rate.low < 0.6 < rate.high
     assert all(math.isnan(each.value) and each.high == math.inf for each in others)
 
 
 def test_a_range_that_excludes_the_truth_leaves_the_key_on_its_bound():
-    fit = fit_series(ricker(12), pest(rate=0.6), keys={CAPACITY: (20, 80)}, starts=1)
+    fit = fit_series(ricker(12), pest(rate=0.6), vary={CAPACITY: (20, 80)}, starts=1)
     assert fit.warnings[0] == f"{CAPACITY}: sits on its bound, 80."
 
 
 def test_a_search_that_does_not_converge_gives_no_numbers(monkeypatch):
     monkeypatch.setattr(search, "_MAX_ITERATIONS", 1)
     monkeypatch.setattr(search, "_MAX_ROUGH_ITERATIONS", 1)
-    fit = fit_series(ricker(12), pest(), keys=[RATE, CAPACITY], starts=1)
+    fit = fit_series(ricker(12), pest(), vary=[RATE, CAPACITY], starts=1)
     assert not fit.converged
     assert np.isnan(values(fit)).all()
     assert "did not converge" in fit.warnings[0]
@@ -165,12 +165,12 @@ def test_a_search_that_does_not_converge_gives_no_numbers(monkeypatch):
 @pytest.mark.parametrize(
     ("given", "message"),
     [
-        ({"keys": "hosts.pest.growth.rat"}, 'Did you mean "rate"'),
-        ({"keys": "hosts.pest.growth"}, "Name a number within it"),
-        ({"keys": "steps"}, "cannot be fitted"),
-        ({"keys": "hosts.pest.growth.factor"}, "no value to start from"),
-        ({"keys": {"hosts.pest.growth.factor": (1, 3)}}, "both factor and rate"),
-        ({"keys": {CAPACITY: (-1, 5)}}, "within 0"),
+        ({"vary": "hosts.pest.growth.rat"}, 'Did you mean "rate"'),
+        ({"vary": "hosts.pest.growth"}, "Name a number within it"),
+        ({"vary": "steps"}, "cannot be fitted"),
+        ({"vary": "hosts.pest.growth.factor"}, "no value to start from"),
+        ({"vary": {"hosts.pest.growth.factor": (1, 3)}}, "both factor and rate"),
+        ({"vary": {CAPACITY: (-1, 5)}}, "within 0"),
         ({"observed": {"pets": "pest"}}, 'Did you mean "pest"'),
         ({"time_per_step": 2}, "rows 1, 3: the time falls between two censuses"),
         ({"data": {"Day": [0, 7, 14], "pest": [1, 1, 2]}}, "steps are generations"),
@@ -184,4 +184,4 @@ def test_a_search_that_does_not_converge_gives_no_numbers(monkeypatch):
 )
 def test_bad_input(given, message):
     with pytest.raises(InputError, match=message):
-        fit_series(**{"data": ricker(4), "scenario": pest(), "keys": RATE} | given)
+        fit_series(**{"data": ricker(4), "scenario": pest(), "vary": RATE} | given)

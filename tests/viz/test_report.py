@@ -29,7 +29,7 @@ def test_users_text_stays_text_and_the_page_needs_nothing_else():
     report = Report(
         title=MARKUP,
         finding=MARKUP,
-        cautions=[MARKUP],
+        warnings=[MARKUP],
         sections=[Section(MARKUP, parts)],
         redo=[Listing(MARKUP, MARKUP, folded=True)],
     )

@@ -33,13 +33,13 @@ class Report:
 
     Attributes:
         finding: The answer, in a sentence or two.
-        cautions: What the reader must know before trusting it.
+        warnings: What the reader must know before trusting it.
         redo: What is needed to get it again. The versions of the software are added.
     """
 
     title: str
     finding: str
-    cautions: Sequence[str] = ()
+    warnings: Sequence[str] = ()
     sections: Sequence[Section] = ()
     redo: Sequence[Part] = ()
 

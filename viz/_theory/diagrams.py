@@ -73,18 +73,18 @@ def bifurcation_diagram(
     return figure
 
 
-def stability_diagram(found: meanfield.StabilityMap, *, axes: Axes | None = None) -> Figure:
+def stability_diagram(diagram: meanfield.StabilityMap, *, axes: Axes | None = None) -> Figure:
     """The kind of attractor over two rates. Hatching marks where some species is lost."""
     axes = canvas(axes, 7.4, 4.8)
-    cells = np.ix_(np.argsort(found.y), np.argsort(found.x))
-    x, y, kinds = _edges(found.x), _edges(found.y), found.fates.kind[cells]
+    cells = np.ix_(np.argsort(diagram.y), np.argsort(diagram.x))
+    x, y, kinds = _edges(diagram.x), _edges(diagram.y), diagram.fates.kind[cells]
     codes = np.select([kinds == kind for kind in _COLORS], range(len(_COLORS)))
     colors = ListedColormap(list(_COLORS.values()))
     axes.pcolormesh(x, y, codes, cmap=colors, vmin=-0.5, vmax=len(_COLORS) - 0.5, rasterized=True)
     handles = [Patch(color=c, label=kind) for kind, c in _COLORS.items() if (kinds == kind).any()]
 
     living = ~np.isin(kinds, [Kind.EXTINCTION, Kind.UNBOUNDED])
-    lost = {name: living & ~alive[cells] for name, alive in found.fates.persists.items()}
+    lost = {name: living & ~alive[cells] for name, alive in diagram.fates.persists.items()}
     hatches = ("///", "\\\\\\", "...", "---", "|||")
     for name, hatch in zip((name for name in lost if lost[name].any()), hatches, strict=False):
         # Doubling each cell makes the outline follow the cells' edges.
@@ -92,7 +92,7 @@ def stability_diagram(found: meanfield.StabilityMap, *, axes: Axes | None = None
         doubled = np.kron(lost[name], np.ones((2, 2)))
         axes.contourf(*corners, doubled, [0.5, 1.5], colors="none", hatches=[hatch])
         handles.append(Patch(fill=False, hatch=hatch, label=plain(f"without {name}")))
-    tidy(axes, x=found.labels[0], y=found.labels[1]).grid(visible=False)
+    tidy(axes, x=diagram.labels[0], y=diagram.labels[1]).grid(visible=False)
     axes.legend(handles=handles, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)
     return figure_of(axes)
 

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from abm._errors import InputError
+from abm._files.table_options import TableOptions
 from abm._files.tables.delimited import read_delimited
 from abm._files.tables.header import Heading
 from abm._files.tables.layout import lay_out
 from abm._files.tables.limits import MAX_TABLE_BYTES
 from abm._files.tables.memory import table_from_columns
-from abm._files.tables.options import TableOptions
 from abm._files.tables.table import Table
 from abm._files.tables.workbook import is_workbook, read_workbook
 from abm._files.text import decode, read_bytes

@@ -3,8 +3,8 @@
 import re
 from datetime import date
 
+from abm._files.table_options import DateOrder
 from abm._files.tables.cells import fold
-from abm._files.tables.options import DateOrder
 
 # English, Portuguese and Spanish, by their first three letters.
 _MONTH_NAMES = (

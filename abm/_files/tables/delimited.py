@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from abm._errors import InputError
+from abm._files.table_options import TableOptions
 from abm._files.tables.cells import Grid, Row, clean, is_comment, is_number_or_date
 from abm._files.tables.header import SAMPLE_ROWS, Heading, usual_width
 from abm._files.tables.limits import check_size
-from abm._files.tables.options import TableOptions
 
 # In order of preference, where two make equally good tables.
 _CHARACTERS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}

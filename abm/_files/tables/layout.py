@@ -6,10 +6,10 @@ from itertools import pairwise
 import numpy as np
 
 from abm._errors import InputError
+from abm._files.table_options import TableOptions, how_to_set
 from abm._files.tables.cells import Grid, Row, is_missing, is_number_or_date, quoted
 from abm._files.tables.header import Heading
 from abm._files.tables.limits import check_size
-from abm._files.tables.options import TableOptions, how_to_set
 from abm._files.tables.table import Table, list_rows
 
 _TOTAL = re.compile(r"(grand |sub-?)?totals?( geral)?:?", re.IGNORECASE)

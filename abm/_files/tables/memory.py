@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from abm._errors import InputError
+from abm._files.table_options import TableOptions
 from abm._files.tables.cells import as_cell
-from abm._files.tables.options import TableOptions
 from abm._files.tables.table import Table
 
 if TYPE_CHECKING:

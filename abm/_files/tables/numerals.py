@@ -4,8 +4,8 @@ import math
 import re
 from collections.abc import Iterable
 
+from abm._files.table_options import DecimalMark
 from abm._files.tables.cells import StoredNumber
-from abm._files.tables.options import DecimalMark
 
 _GAPS = " '’"
 

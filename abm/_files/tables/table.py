@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from abm._errors import InputError, suggestion
+from abm._files.table_options import DateOrder, DecimalMark, TableOptions, how_to_set
 from abm._files.tables.cells import fold, is_missing, quoted
 from abm._files.tables.dates import to_date
 from abm._files.tables.numerals import reads_both_ways, shown_decimal_marks, to_number
-from abm._files.tables.options import DateOrder, DecimalMark, TableOptions, how_to_set
 
 _ROWS_LISTED = 8
 

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from abm._errors import InputError, suggestion
+from abm._files.table_options import how_to_set
 from abm._files.tables.cells import Grid, Row, StoredNumber, as_cell, fold, is_comment
 from abm._files.tables.header import Heading
 from abm._files.tables.limits import MAX_UNPACKED_BYTES, check_size
-from abm._files.tables.options import how_to_set
 
 if TYPE_CHECKING:
     from python_calamine import CalamineSheet

@@ -8,6 +8,7 @@ import typer
 
 from experiments._cli.console import progress_bar, say
 from experiments._cli.options import (
+    JsonOption,
     OverwriteOption,
     ScenarioArgument,
     SetOption,
@@ -39,7 +40,7 @@ def analyze(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="A folder for the figures and their data.")
     ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, not sentences.")] = False,
+    as_json: JsonOption = False,
     settings: SetOption = None,
     steps: Annotated[
         int | None,

@@ -7,22 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from abm._errors import InputError, Problems
-from experiments._cli.many_runs import (
-    OutcomesOption,
-    OutOption,
-    SchedulerOption,
-    WorkersOption,
-    conclude,
-    watched,
-)
-from experiments._cli.options import (
-    EngineOption,
-    OverwriteOption,
-    ReplicatesOption,
-    SeedOption,
-    SetOption,
-    load_scenario,
-)
+from experiments._cli.bundles import unbundled
+from experiments._cli.many_runs import OutcomesOption, RunOptions, conclude
 
 if TYPE_CHECKING:
     from abm import Scenario
@@ -32,7 +18,7 @@ _CHANGE = re.compile(r"""(?:"[^"]*"|'[^']*'|[^;])+""")
 
 
 def register(app: typer.Typer) -> None:
-    app.command()(compare)
+    app.command()(unbundled(compare))
 
 
 def compare(
@@ -40,7 +26,7 @@ def compare(
         list[str],
         typer.Argument(metavar="SCENARIO...", help="Files or presets. The first is the baseline."),
     ],
-    out: OutOption,
+    *,
     strategies: Annotated[
         list[str] | None,
         typer.Option(
@@ -55,13 +41,7 @@ def compare(
         typer.Option("--name", metavar="NAME", help="One for each file, in place of its own."),
     ] = None,
     outcomes: OutcomesOption = None,
-    settings: SetOption = None,
-    engine: EngineOption = None,
-    seed: SeedOption = None,
-    replicates: ReplicatesOption = None,
-    workers: WorkersOption = None,
-    scheduler: SchedulerOption = None,
-    overwrite: OverwriteOption = False,
+    shared: RunOptions,
 ) -> None:
     """Compare strategies under the same random draws."""
     from experiments import _compare
@@ -81,22 +61,14 @@ def compare(
         with problems.gathering(f'strategy "{name}"' if strategies else ""):
             if name in scenarios:
                 raise InputError(f'The name "{name}" is used twice. Change one.')
-            scenarios[name] = load_scenario(source, [*(settings or ()), *changes], engine=engine)
+            scenarios[name] = shared.load(source, changes)
     problems.raise_any()
 
-    with watched(out) as progress:
+    with shared.running() as keywords:
         found = _compare.compare(
-            scenarios,
-            outcomes=outcomes,
-            replicates=replicates,
-            seed=seed,
-            out=out,
-            overwrite=overwrite,
-            workers=workers,
-            scheduler=scheduler,
-            progress=progress,
+            scenarios, outcomes=outcomes, replicates=shared.replicates, seed=shared.seed, **keywords
         )
-    conclude(found, out, *_standings(found))
+    conclude(found, shared.out, *_standings(found))
 
 
 def _recipe(strategy: str) -> tuple[str, list[str]]:

@@ -4,34 +4,20 @@ from typing import Annotated
 
 import typer
 
-from experiments._cli.many_runs import (
-    OutOption,
-    RangesOption,
-    SchedulerOption,
-    WorkersOption,
-    conclude,
-    watched,
-)
-from experiments._cli.options import (
-    EngineOption,
-    OverwriteOption,
-    ReplicatesOption,
-    ScenarioArgument,
-    SeedOption,
-    SetOption,
-    load_scenario,
-)
+from experiments._cli.bundles import unbundled
+from experiments._cli.many_runs import RangesOption, RunOptions, conclude
+from experiments._cli.options import ScenarioArgument
 from experiments._cli.vary import ranges_or_values
 
 
 def register(app: typer.Typer) -> None:
-    app.command()(optimize)
+    app.command()(unbundled(optimize))
 
 
 def optimize(
     source: ScenarioArgument,
     vary: RangesOption,
-    out: OutOption,
+    *,
     max_injury: Annotated[
         float | None,
         typer.Option(metavar="X", help="The most that mean injury may be; for a share, 0.05."),
@@ -41,21 +27,15 @@ def optimize(
     ] = "above_injury",
     cost: Annotated[str, typer.Option(metavar="OUTCOME", help="What measures cost.")] = "cost",
     trials: Annotated[int, typer.Option(metavar="N", help="How many strategies to try.")] = 200,
-    settings: SetOption = None,
-    engine: EngineOption = None,
-    seed: SeedOption = None,
-    replicates: ReplicatesOption = None,
-    workers: WorkersOption = None,
-    scheduler: SchedulerOption = None,
-    overwrite: OverwriteOption = False,
+    shared: RunOptions,
 ) -> None:
     """Find the cheapest strategy within a limit on injury."""
     varied = ranges_or_values(vary)
-    scenario = load_scenario(source, settings, engine=engine, seed=seed, replicates=replicates)
+    scenario = shared.load(source)
 
     from experiments import _optimize
 
-    with watched(out) as progress:
+    with shared.running() as keywords:
         found = _optimize.optimize(
             scenario,
             varied,
@@ -63,10 +43,7 @@ def optimize(
             injury=injury,
             cost=cost,
             trials=trials,
-            out=out,
-            overwrite=overwrite,
-            workers=workers,
-            scheduler=scheduler,
-            progress=progress,
+            **keywords,
         )
-    conclude(found, out, *[f"Scenario: {out / 'best.toml'}"] * bool(found.best))
+    best = [f"Scenario: {shared.out / 'best.toml'}"] if found.best else []
+    conclude(found, shared.out, *best)

@@ -8,7 +8,7 @@ import typer
 
 from abm._errors import InputError
 from experiments._cli.console import progress_bar, say
-from experiments._cli.options import OverwriteOption
+from experiments._cli.options import JsonOption, OverwriteOption
 from experiments._studies.catalog import STUDIES, chosen
 
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ def reproduce(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="A folder for the page and the figures.")
     ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print the claims as JSON.")] = False,
+    as_json: JsonOption = False,
     overwrite: OverwriteOption = False,
 ) -> None:
     """Redo published results, and check each claim.
@@ -43,6 +43,7 @@ def reproduce(
     names = chosen(studies or ())
 
     from experiments._studies import reproduction
+    from experiments._studies.page import surprises
 
     with progress_bar("Studies") as progress:
         found = reproduction.reproduce(*names, out=out, overwrite=overwrite, progress=progress)
@@ -55,12 +56,8 @@ def reproduce(
         else:
             say("Add --out DIR for the figures.")
     if not found.as_expected:
-        for claim in found.claims.query("verdict != expected").to_dict("records"):
-            say(
-                'Error: {study}: "{claim}" is {verdict}, but should be {expected}.'.format_map(
-                    claim
-                )
-            )
+        for surprise in surprises(found._claims):
+            say(f"Error: {surprise}")
         raise typer.Exit(1)
 
 

@@ -8,11 +8,9 @@ import typer
 from abm._errors import InputError
 from abm._files.atomic import atomic_path, write_text
 from abm._files.free import require_free_folder
-from experiments._cli.console import say
-from experiments._cli.fitting.output import as_json, warn
-from experiments._cli.fitting.shared import JsonOption
-from experiments._cli.fitting.tables import frame_table
-from experiments._cli.options import OverwriteOption
+from experiments._cli.console import as_json, say, warn
+from experiments._cli.options import JsonOption, OverwriteOption
+from experiments._cli.tables import frame_table
 from experiments._text.numbers import number, percent
 
 if TYPE_CHECKING:
@@ -42,7 +40,7 @@ def plan(
     ] = None,
     aggregation: Annotated[
         float | None,
-        typer.Option("--aggregation", "--k", metavar="K", help="The k of counts; else Poisson."),
+        typer.Option(metavar="K", help="The k of counts; else Poisson."),
     ] = None,
     taylor: Annotated[
         tuple[float, float] | None,
@@ -132,7 +130,7 @@ def _write(found: "SamplingPlan", document: str, folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     write_text(folder / _RESULT, f"{document}\n")
     write_text(folder / _LINES, found.stop_lines.to_csv(index=False, lineterminator="\n"))
-    save_figure(found.figure(), folder / _FIGURE)
+    save_figure(found.plot(), folder / _FIGURE)
     with atomic_path(folder / _SHEET) as scratch, PdfPages(scratch) as sheet:
         for page in found.sheet():
             sheet.savefig(page)

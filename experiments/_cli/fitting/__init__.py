@@ -1,1 +1,1 @@
-"""What the commands on the user’s own data share."""
+"""The subcommands of `cotesia fit`."""

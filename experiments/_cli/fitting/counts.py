@@ -4,10 +4,9 @@ from typing import Annotated
 
 import typer
 
-from abm._files.free import require_free_folder
-from experiments._cli.fitting.output import FIGURE, RESULT, deliver
-from experiments._cli.fitting.shared import ByOption, Shared
-from experiments._cli.fitting.tables import digits, estimates_table, frame_table, interval
+from experiments._cli.fitting.output import deliver, require_room
+from experiments._cli.fitting.shared import ByOption, FitOptions
+from experiments._cli.tables import digits, estimates_table, frame_table, interval
 
 _GROUPS = {
     **{name: name for name in ("group", "units", "mean", "variance", "k")},
@@ -19,17 +18,16 @@ _GROUPS = {
 
 
 def counts(
-    shared: Shared,
     *,
     count: Annotated[str, typer.Option(metavar="COLUMN", help="Insects in a sample unit.")],
     frequency: Annotated[
         str | None, typer.Option(metavar="COLUMN", help="How many units had that count.")
     ] = None,
     by: ByOption = None,
+    shared: FitOptions,
 ) -> None:
     """Measure how clumped field counts are: k, Taylor's power law and Iwao's regression."""
-    if shared.out is not None:
-        require_free_folder(shared.out, (RESULT, FIGURE), overwrite=shared.overwrite)
+    require_room(shared)
     from experiments._fitting.counts import fit_counts
 
     fit = fit_counts(

@@ -1,20 +1,25 @@
 """Printing a fit, and writing its files."""
 
-import json
-from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from abm._files.atomic import write_text
-from experiments._cli.console import say
+from abm._files.free import require_free_folder
+from experiments._cli.console import as_json, say, warn
 
 if TYPE_CHECKING:
-    from experiments._cli.fitting.shared import Shared
+    from experiments._cli.fitting.shared import FitOptions
     from experiments._fitting.results import Fit
 
 RESULT, FIGURE, SCENARIO = "fit.json", "fit.png", "fitted.toml"
 
 
-def deliver(fit: "Fit", shared: "Shared", *blocks: str) -> None:
+def require_room(shared: "FitOptions", *more: str) -> None:
+    """Before the work, check that what `deliver` writes, and `more` files, can be written."""
+    if shared.out is not None:
+        require_free_folder(shared.out, (RESULT, FIGURE, *more), overwrite=shared.overwrite)
+
+
+def deliver(fit: "Fit", shared: "FitOptions", *blocks: str) -> None:
     """Print the `blocks` of text or the JSON, then the warnings, and write the files."""
     document = as_json(fit.to_dict())
     for note in fit.notes:
@@ -28,14 +33,5 @@ def deliver(fit: "Fit", shared: "Shared", *blocks: str) -> None:
 
     shared.out.mkdir(parents=True, exist_ok=True)
     write_text(shared.out / RESULT, f"{document}\n")
-    save_figure(fit.figure(), shared.out / FIGURE)
+    save_figure(fit.plot(), shared.out / FIGURE)
     say(f"Picture: {shared.out / FIGURE}")
-
-
-def warn(warnings: Iterable[str]) -> None:
-    for warning in warnings:
-        say(f"Warning: {warning}")
-
-
-def as_json(document: Mapping[str, Any]) -> str:
-    return json.dumps(document, indent=2, allow_nan=False)

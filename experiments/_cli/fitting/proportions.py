@@ -4,14 +4,12 @@ from typing import Annotated, Any
 
 import typer
 
-from abm._files.free import require_free_folder
-from experiments._cli.fitting.output import FIGURE, RESULT, deliver
-from experiments._cli.fitting.shared import ByOption, Shared
-from experiments._cli.fitting.tables import frame_table
+from experiments._cli.fitting.output import deliver, require_room
+from experiments._cli.fitting.shared import ByOption, FitOptions
+from experiments._cli.tables import frame_table
 
 
 def proportions(
-    shared: Shared,
     *,
     successes: Annotated[str, typer.Option(metavar="COLUMN", help="How many had the outcome.")],
     trials: Annotated[str, typer.Option(metavar="COLUMN", help="How many were examined.")],
@@ -25,10 +23,10 @@ def proportions(
     quasi: Annotated[
         bool, typer.Option("--quasi", help="Allow for extra scatter among the rows of a group.")
     ] = False,
+    shared: FitOptions,
 ) -> None:
     """Compare proportions by a binomial GLM, with intervals and letter groups."""
-    if shared.out is not None:
-        require_free_folder(shared.out, (RESULT, FIGURE), overwrite=shared.overwrite)
+    require_room(shared)
     from experiments._fitting.proportions import fit_proportions
 
     options: dict[str, Any] = {"significance": significance, "adjust": adjust, "quasi": quasi}

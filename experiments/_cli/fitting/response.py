@@ -4,10 +4,9 @@ from typing import Annotated
 
 import typer
 
-from abm._files.free import require_free_folder
-from experiments._cli.fitting.output import FIGURE, RESULT, deliver
-from experiments._cli.fitting.shared import ByOption, Shared, number_or_column
-from experiments._cli.fitting.tables import estimates_table, frame_table
+from experiments._cli.fitting.output import deliver, require_room
+from experiments._cli.fitting.shared import ByOption, FitOptions, number_or_column
+from experiments._cli.tables import estimates_table, frame_table
 
 _RANKING = {
     "group": "group",
@@ -20,7 +19,6 @@ _RANKING = {
 
 
 def response(
-    shared: Shared,
     *,
     density: Annotated[str, typer.Option(metavar="COLUMN", help="Prey or hosts offered.")],
     eaten: Annotated[str | None, typer.Option(metavar="COLUMN", help="Prey eaten.")] = None,
@@ -33,9 +31,7 @@ def response(
     ] = None,
     enemies: Annotated[
         str,
-        typer.Option(
-            "--enemies", "--parasitoids", metavar="N|COLUMN", help="Predators or parasitoids."
-        ),
+        typer.Option(metavar="N|COLUMN", help="Predators or parasitoids."),
     ] = "1",
     duration: Annotated[
         str, typer.Option(metavar="T|COLUMN", help="The length of a trial; it sets the time unit.")
@@ -55,10 +51,10 @@ def response(
         bool | None,
         typer.Option(help="Widen intervals for extra scatter; by default, where it shows."),
     ] = None,
+    shared: FitOptions,
 ) -> None:
     """Fit functional responses to feeding or parasitism trials, and rank them by AIC."""
-    if shared.out is not None:
-        require_free_folder(shared.out, (RESULT, FIGURE), overwrite=shared.overwrite)
+    require_room(shared)
     from experiments._fitting.response import fit_response
 
     fit = fit_response(

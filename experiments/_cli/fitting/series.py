@@ -7,12 +7,11 @@ from typing import Annotated, Any
 import typer
 
 from abm._errors import Problems
-from abm._files.free import require_free_folder
 from experiments._cli.console import progress_bar, say
-from experiments._cli.fitting.output import FIGURE, RESULT, SCENARIO, deliver
-from experiments._cli.fitting.shared import Shared, assignments
-from experiments._cli.fitting.tables import estimates_table, frame_table
+from experiments._cli.fitting.output import SCENARIO, deliver, require_room
+from experiments._cli.fitting.shared import FitOptions, assignments
 from experiments._cli.options import SetOption, load_scenario
+from experiments._cli.tables import estimates_table, frame_table
 
 _SPECIES = {
     "species": "species",
@@ -24,17 +23,14 @@ _SPECIES = {
 
 
 def series(
-    shared: Shared,
     *,
     source: Annotated[
         str,
         typer.Option("--scenario", metavar="SCENARIO", help="A scenario or preset to start from."),
     ],
-    keys: Annotated[
+    vary: Annotated[
         list[str],
-        typer.Option(
-            "--fit", "--vary", metavar="KEY[=LOW:HIGH]", help="A key to fit. Can be repeated."
-        ),
+        typer.Option(metavar="KEY[=LOW:HIGH]", help="A key to fit. Can be repeated."),
     ],
     settings: SetOption = None,
     observed: Annotated[
@@ -56,13 +52,15 @@ def series(
         str, typer.Option(metavar="lognormal|normal|poisson", help="How observations scatter.")
     ] = "lognormal",
     starts: Annotated[int, typer.Option(metavar="N", help="How many starting points.")] = 8,
+    shared: FitOptions,
 ) -> None:
     """Fit keys of a scenario to observed densities.
 
     It writes fitted.toml, ready to run, to --out: by default, the folder DATA-fit.
     """
     folder = shared.out or Path(f"{shared.data.stem}-fit")
-    require_free_folder(folder, (RESULT, FIGURE, SCENARIO), overwrite=shared.overwrite)
+    shared = replace(shared, out=folder)
+    require_room(shared, SCENARIO)
     from experiments._fitting.series.fit import fit_series
 
     options: dict[str, Any] = {"error": error, "starts": starts, **shared.arguments()}
@@ -70,7 +68,7 @@ def series(
         fit = fit_series(
             shared.data,
             load_scenario(source, settings),
-            keys=_ranges(keys),
+            _ranges(vary),
             observed=assignments("--observed", observed, "SPECIES=COLUMN"),
             time=time,
             origin=origin,
@@ -80,9 +78,7 @@ def series(
         )
     fit.scenario.save(folder / SCENARIO, overwrite=shared.overwrite)
     estimates = estimates_table(fit.estimates, fit.confidence)
-    deliver(
-        fit, replace(shared, out=folder), estimates, frame_table(fit.species.round(2), _SPECIES)
-    )
+    deliver(fit, shared, estimates, frame_table(fit.species.round(2), _SPECIES))
     say(f"Scenario: {folder / SCENARIO}")
 
 
@@ -92,9 +88,11 @@ def _ranges(keys: list[str]) -> dict[str, tuple[float, float] | None]:
     for text in keys:
         key, equals, limits = (part.strip() for part in text.partition("="))
         low, _, high = limits.partition(":")
+        if key in found:
+            problems.add(f"--vary {text}: this key is varied twice. Give each key once.")
         try:
             found[key] = (float(low), float(high)) if equals else None
         except ValueError:
-            problems.add(f"--fit {text}: write KEY or KEY=LOW:HIGH. To set a start, use --set.")
+            problems.add(f"--vary {text}: write KEY or KEY=LOW:HIGH. To set a start, use --set.")
     problems.raise_any()
     return found

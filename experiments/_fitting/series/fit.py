@@ -51,7 +51,7 @@ class SeriesFit(Fit):
     _time_label: str = field(repr=False, metadata={"json": False})
     scenario: Scenario = field(repr=False, metadata={"json": False})
 
-    def figure(self) -> "Figure":
+    def plot(self) -> "Figure":
         from viz._fits.series import series_figure
 
         log = self.error == "lognormal"
@@ -61,8 +61,8 @@ class SeriesFit(Fit):
 def fit_series(
     data: Data,
     scenario: Scenario | str | Path,
+    vary: str | Sequence[str] | Mapping[str, Range | None],
     *,
-    keys: str | Sequence[str] | Mapping[str, Range | None],
     observed: Mapping[str, str] | None = None,
     time: str | None = None,
     origin: float | None = None,
@@ -72,10 +72,11 @@ def fit_series(
     confidence: float = 0.95,
     only: Mapping[str, object] | None = None,
     table_options: TableOptions | None = None,
-    progress: Callable[[int, int], None] = lambda done, total: None,
+    progress: Callable[[int, int], object] | None = None,
 ) -> SeriesFit:
-    """Fit dotted `keys`, each with a (low, high) range if you like, to observed mean densities.
+    """Fit some keys of a scenario to observed mean densities.
 
+    `vary` lists the dotted keys, or gives each a range as (low, high), or None for its own.
     `observed` pairs species with columns, if their names differ. Step 0 is at the `time` called
     `origin`, by default the first, and a step lasts `time_per_step` of that column's units.
     """
@@ -83,7 +84,7 @@ def fit_series(
     if not 1 <= starts <= MAX_STARTS:
         raise InputError(f"starts is {starts}. It must be from 1 to {MAX_STARTS:,}.")
     scenario = scenario if isinstance(scenario, Scenario) else Scenario.load(scenario)
-    free = free_keys(scenario, keys if isinstance(keys, Mapping) else dict.fromkeys(as_list(keys)))
+    free = free_keys(scenario, vary if isinstance(vary, Mapping) else dict.fromkeys(as_list(vary)))
     expected = [*([time] if time else TIME_NAMES), *(observed or {}).values(), *scenario.species]
     census = read_census(
         load(data, expected, only, table_options),
@@ -114,6 +115,7 @@ def fit_series(
         return Objective(unknowns, lambda values: errors.residuals(predicted(values, until))[early])
 
     objective, work = objective_until(1), starts + len(free)
+    progress = progress or (lambda done, total: None)
     optima = []
     for optimum in search(free, objective_until, starts):
         optima.append(optimum)

@@ -31,7 +31,7 @@ class FreeKey:
 
 def free_keys(scenario: Scenario, keys: Mapping[str, Range | None]) -> list[FreeKey]:
     if not 1 <= len(keys) <= MAX_KEYS:
-        raise InputError(f"Name from 1 to {MAX_KEYS} keys, as in --fit hosts.pest.growth.rate.")
+        raise InputError(f"Name from 1 to {MAX_KEYS} keys, as in --vary hosts.pest.growth.rate.")
     problems, found = Problems(), []
     for key, limits in keys.items():
         with problems.gathering(key):
