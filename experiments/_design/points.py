@@ -79,3 +79,10 @@ class Sample(Design):
     def values(self, place: int) -> list[Any]:
         shares = self.shares[place].tolist()
         return [axis.at(share) for axis, share in zip(self.axes.values(), shares, strict=True)]
+
+
+def latin_hypercube(keys: int, samples: int) -> Floats:
+    """A row of shares for each sample. Along each key, every 1/`samples` holds just one."""
+    from scipy.stats import qmc  # slow to import, and a grid has no need of it
+
+    return np.asarray(qmc.LatinHypercube(keys, rng=SAMPLING_SEED).random(samples))

@@ -138,7 +138,7 @@ class Objective:
     def scattered(self, center: Floats, count: int, *, factor: float | Floats) -> Floats:
         """`count` starts spread evenly within `factor` times of `center`, the same on each run."""
         low, high = self.box(center, factor)
-        return np.asarray(low + qmc.Halton(len(center), seed=0).random(count) * (high - low))
+        return np.asarray(low + qmc.Halton(len(center), rng=0).random(count) * (high - low))
 
     def box(self, center: Floats, factor: float | Floats) -> tuple[Floats, Floats]:
         reach = np.log(factor)

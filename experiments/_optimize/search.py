@@ -16,10 +16,9 @@ from optuna.distributions import (
     FloatDistribution,
     IntDistribution,
 )
-from scipy.stats import qmc
 
 from experiments._design.axes import Axes, Choices, Span
-from experiments._design.points import SAMPLING_SEED
+from experiments._design.points import SAMPLING_SEED, latin_hypercube
 from experiments._optimize.trials import Place, Trial, Trials
 
 _BATCH = 8
@@ -38,9 +37,9 @@ def search(trials: Trials, budget: int) -> None:
     if math.prod(_count(axis) for axis in axes.values()) <= budget:
         trials.run(list(itertools.product(*map(_all_of, axes.values()))))
         return
-    cube = qmc.LatinHypercube(len(axes), seed=SAMPLING_SEED)
-    shares = [[0.0] * len(axes), [1.0] * len(axes), *cube.random(int(_SCATTER * budget)).tolist()]
-    trials.run([place_at(axes, row) for row in shares])
+    cube = latin_hypercube(len(axes), int(_SCATTER * budget)).tolist()
+    shares = [[0.0] * len(axes), [1.0] * len(axes), *cube]
+    trials.run([_place_at(axes, row) for row in shares])
 
     def both(trial: Trial | None) -> list[float]:
         return [min(trial.cost, _BROKEN), min(trial.injury, _BROKEN)] if trial else [_BROKEN] * 2
@@ -57,7 +56,7 @@ def search(trials: Trials, budget: int) -> None:
         trials.run(line)
 
 
-def place_at(axes: Axes, shares: list[float]) -> Place:
+def _place_at(axes: Axes, shares: list[float]) -> Place:
     spans = map(_as_span, axes.values())
     return tuple(_rounded(span, span.at(share)) for span, share in zip(spans, shares, strict=True))
 

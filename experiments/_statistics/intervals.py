@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import betaincinv, stdtrit
+from scipy.special import betaincinv, ndtri, stdtrit
 
 from abm._arrays import Floats, Integers
 
@@ -58,6 +58,6 @@ def differences(values: Floats, others: Floats, *, yes_or_no: bool) -> Estimates
     more, fewer = (np.count_nonzero(gaps == sign, axis=1) + 0.5 for sign in (1, -1))
     pairs = np.where(found.runs > 1, found.runs + 2, np.nan)
     middle = (more - fewer) / pairs
-    margin = stdtrit(np.inf, 1 - _TAIL) * np.sqrt(more + fewer - pairs * middle**2) / pairs
+    margin = ndtri(1 - _TAIL) * np.sqrt(more + fewer - pairs * middle**2) / pairs
     low, high = np.clip([middle - margin, middle + margin], -1, 1)
     return Estimates(found.mean, low, high, found.runs)

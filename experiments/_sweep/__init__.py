@@ -8,7 +8,7 @@ from abm._errors import InputError
 from abm._results.folder import SCENARIO
 from abm._scenario.scenario import Scenario
 from experiments._design.axes import Axes, Vary, axes_of, identity_of, with_whole_spans
-from experiments._design.points import SAMPLING_SEED, Design, Grid, Sample
+from experiments._design.points import Design, Grid, Sample, latin_hypercube
 from experiments._findings.base import reported_outcomes
 from experiments._runs.experiment import Experiment, Progress, Venue, prepared
 from experiments._runs.survey import require_size, survey
@@ -68,10 +68,7 @@ def sweep(
 
 
 def _hypercube(scenario: Scenario, axes: Axes, samples: int) -> Sample:
-    from scipy.stats import qmc
-
     if samples < 2:
         raise InputError(f"samples: must be at least 2, not {samples}.")
     require_size(samples, scenario.replicates)
-    cube = qmc.LatinHypercube(len(axes), seed=SAMPLING_SEED)
-    return Sample(with_whole_spans(scenario, axes), cube.random(samples))
+    return Sample(with_whole_spans(scenario, axes), latin_hypercube(len(axes), samples))

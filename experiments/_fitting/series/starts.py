@@ -61,6 +61,6 @@ def _evolve(objective: Objective, center: Floats, spread: Floats, seed: int) -> 
         popsize=min(12, _MAX_POPULATION // len(center)),
         recombination=0.9,
         polish=False,
-        seed=seed,
+        rng=seed,
     )
     return np.asarray(found.x)
