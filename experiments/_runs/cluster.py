@@ -32,12 +32,14 @@ def connect(scheduler: Any) -> Any:
             'A scheduler needs Dask. Install it with: pip install "cotesia[cluster]"'
         ) from None
     if isinstance(scheduler, Client):
+        if scheduler.asynchronous or scheduler.status != "running":
+            raise InputError("scheduler: this Client is closed or asynchronous. Give an open one.")
         return scheduler
     if not isinstance(scheduler, str) or not scheduler.strip():
         raise InputError("scheduler: give an address, such as tcp://127.0.0.1:8786, or a Client.")
     try:
         return Client(scheduler, timeout=_SECONDS_TO_CONNECT, set_as_default=False)  # type: ignore[no-untyped-call]
-    except (OSError, ValueError) as error:
+    except (OSError, ValueError, TypeError) as error:  # the last is for TLS without its keys
         raise InputError(
             f"No Dask scheduler answers at {scheduler} ({error}). Check the address that "
             "`dask scheduler` prints."
@@ -70,7 +72,10 @@ class Cluster:
                 except Empty:
                     continue
                 yield from self._collect(future, backlog)
-        except (OSError, CancelledError) as error:
+        except Exception as error:
+            # What a client raises once it has closed differs between versions of Dask.
+            if self._client.status == "running" and not isinstance(error, OSError | CancelledError):
+                raise
             raise SimulationError(
                 f"The cluster was lost ({error}). The same command resumes."
             ) from None

@@ -13,7 +13,7 @@ from subprocess import DEVNULL
 import psutil
 import pytest
 
-from abm import SimulationError
+from abm import InputError, SimulationError
 from experiments import sweep
 from experiments._runs import cluster, experiment
 from tests.cli import cotesia, cotesia_process, python_process
@@ -175,7 +175,16 @@ def test_dask_needs_no_shared_disk_and_outlives_a_worker(tmp_path, reference):
         assert sweep(geometric(), {KEY: [0]}, scheduler=client).runs["final_pest"][0] == 16
         assert client.status == "running"
 
-        client.close()
+        with pytest.raises(SimulationError, match="The cluster was lost"):
+            sweep(
+                geometric(),
+                {KEY: [0]},
+                replicates=1000,
+                scheduler=client,
+                progress=lambda done, total: done == 1 and client.close(),
+            )
+        with pytest.raises(InputError, match="closed"):
+            sweep(geometric(), {KEY: [0]}, scheduler=client)
         with pytest.raises(SimulationError, match="The cluster was lost"):
             sweep(
                 geometric(),
@@ -186,12 +195,13 @@ def test_dask_needs_no_shared_disk_and_outlives_a_worker(tmp_path, reference):
             )
 
 
-def test_a_scheduler_that_is_not_there_is_bad_input(tmp_path, monkeypatch):
+@pytest.mark.parametrize("protocol", ["tcp", "tls"])
+def test_a_scheduler_that_is_not_there_is_bad_input(tmp_path, monkeypatch, protocol):
     pytest.importorskip("distributed")
     monkeypatch.setattr(cluster, "_SECONDS_TO_CONNECT", 0.2)
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))  # held, and not listening
-        address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
+        address = f"{protocol}://127.0.0.1:{ours.getsockname()[1]}"
         vary = ("--vary", f"{KEY}=1,2", "--scheduler", address)
         ended = cotesia("sweep", field(tmp_path), *vary, "--out", tmp_path / "out")
     assert ended.status == 2
