@@ -2,6 +2,7 @@ import pytest
 
 from abm import InputError
 from experiments._cli.vary import ranges_or_values, varied_values
+from experiments._text.settings import settings
 
 
 @pytest.mark.parametrize(
@@ -19,6 +20,18 @@ from experiments._cli.vary import ranges_or_values, varied_values
 )
 def test_values(text, values):
     assert repr(varied_values([f"a.b = {text}"])) == repr({"a.b": values})
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        [None, "before-dispersal", "inputs/map.asc", 2.5, True],
+        [{"by_species": {"pulgão": 1, "fall armyworm": 2}}, [1, 2]],
+        ["true", "none", "12", "a, b", "C:/x"],
+    ],
+)
+def test_values_read_back_as_a_report_writes_them(values):
+    assert varied_values([f"a={settings(values)}"]) == {"a": values}
 
 
 def test_bounds():

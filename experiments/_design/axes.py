@@ -14,7 +14,7 @@ from abm._scenario.documents import split_key, to_plain
 from abm._scenario.scenario import Scenario
 from experiments._runs.job import Point
 from experiments._runs.survey import require_size, survey
-from experiments._text.settings import setting
+from experiments._text.settings import setting, settings
 
 Vary = Mapping[str, Iterable[Any]]
 """For each dotted key, a list of values, or a range as the tuple (low, high)."""
@@ -48,8 +48,7 @@ class Choices:
         return self.values[min(int(share * len(self.values)), len(self.values) - 1)]
 
     def __str__(self) -> str:
-        bare = all(isinstance(value, str) and value.isidentifier() for value in self.values)
-        return ",".join(setting(value, quoted=not bare) for value in self.values)
+        return settings(self.values)
 
 
 Axes = dict[str, Span | Choices]
