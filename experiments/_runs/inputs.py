@@ -9,14 +9,12 @@ from abm._errors import InputError
 from abm._files.atomic import atomic_path
 from abm._files.networks.graphs import save_in
 from abm._files.networks.network import Network
+from abm._files.rasters.companions import companions
 from abm._results.summary import _digest
 from abm._scenario.documents import to_plain
 from experiments._runs.folder import temporary_folder
 
 INPUTS = "inputs"
-
-# What the readers of rasters look for beside a file.
-_COMPANIONS = ("{stem}.prj", "{stem}.PRJ", "{stem}.tfw", "{name}.aux.xml", "{name}.msk")
 
 
 class Inputs:
@@ -34,10 +32,8 @@ class Inputs:
             namesakes = stems.count(stems[-1])
             folder = INPUTS if namesakes == 1 else f"{INPUTS}/{namesakes}"
             self._names[file] = f"{folder}/{file.name}"
-            for pattern in _COMPANIONS:
-                companion = file.with_name(pattern.format(stem=file.stem, name=file.name))
-                if companion.is_file():
-                    self._names.setdefault(companion, f"{folder}/{companion.name}")
+            for companion in filter(Path.is_file, companions(file)):
+                self._names.setdefault(companion, f"{folder}/{companion.name}")
         self.digests = {name: _digest(file) for file, name in self._names.items()}
 
     def copy_to(self, folder: Path) -> None:

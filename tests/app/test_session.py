@@ -189,6 +189,15 @@ def test_the_downloaded_scenario_gives_the_downloaded_series(begin, source, tmp_
     assert series.content == (tmp_path / "out" / "series.csv").read_bytes()
 
 
+def test_a_downloaded_grid_keeps_its_projection(begin, tmp_path):
+    grid = tmp_path / "MAP.ASC"
+    grid.write_text("ncols 1\nnrows 1\nxllcorner 0\nyllcorner 0\ncellsize 1\n1\n")
+    (tmp_path / "MAP.PRJ").write_text("")
+    (run,) = begin({"space": {"raster": str(grid)}}).strategies
+    names = zipfile.ZipFile(io.BytesIO(download(run, "scenario").content)).namelist()
+    assert {name.lower() for name in names} == {"map.asc", "map.prj", "scenario.toml"}
+
+
 def test_the_picture_of_a_thinned_map(begin):
     session = begin({"space.shape": [5, 1100]})
     assert Image.open(io.BytesIO(download(session.strategies[0], "picture").content)).width > 1000

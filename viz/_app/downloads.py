@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from abm import Result, Scenario
+from abm._files.rasters.companions import companions
 from abm._results.folder import ANIMATION, OVERVIEW, SCENARIO, SERIES
 from abm._results.grid import coordinates_of
 from abm._results.maps import MapsInMemory
@@ -91,7 +92,7 @@ def _gather(folder: Path, copies: dict[Path, Path], value: object) -> object:
         taken = (folder / value.name).exists()
         copies[value] = (folder / str(len(copies)) if taken else folder) / value.name
         copies[value].parent.mkdir(exist_ok=True)
-        for file in filter(Path.is_file, {value, value.with_suffix(".prj")}):
+        for file in filter(Path.is_file, (value, *companions(value))):
             shutil.copyfile(file, copies[value].with_name(file.name))
     return copies[value]
 

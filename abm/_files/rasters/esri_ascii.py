@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abm._errors import InputError, suggestion
+from abm._files.rasters.companions import companions
 from abm._files.rasters.projections import MAX_PROJECTION_BYTES, check_projection
 from abm._files.rasters.raster import Georeference, Raster, check_size, describe_crs, make_raster
 from abm._files.text import marked_encoding, read_text, with_line_feeds
@@ -121,8 +122,7 @@ def _georeference(path: Path, header: dict[str, float], rows: int) -> Georeferen
 
 
 def _projection(path: Path) -> tuple[str | None, str | None]:
-    beside = (path.with_suffix(".prj"), path.with_suffix(".PRJ"))
-    prj = next((candidate for candidate in beside if candidate.exists()), None)
+    prj = next(iter(companions(path)), None)
     if prj is None or not (wkt := read_text(prj, max_bytes=MAX_PROJECTION_BYTES).strip()):
         return None, None
     check_projection(prj, wkt)
