@@ -5,10 +5,11 @@ import ipaddress
 import logging
 import os
 import socket
-import sysconfig
+import sys
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
+from importlib import metadata
 from pathlib import Path
 from types import FrameType
 from typing import TYPE_CHECKING, Any
@@ -41,6 +42,12 @@ def listen(host: str, port: int) -> socket.socket:
         ) from None
 
 
+def address_of(host: str, port: int) -> str:
+    """What to open on this machine. 0.0.0.0 is for listening only, and browsers refuse it."""
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+
+
 def serve(
     scenario: Scenario | str,
     listener: socket.socket,
@@ -53,6 +60,9 @@ def serve(
     opening = scenario
     os.environ.update(_solara_settings(page))  # Solara reads these as it is imported
     import uvicorn
+    from solara.server import settings
+
+    settings.assets.extra_locations = [str(_assets())]  # its variable would split at a comma
     from solara.server.starlette import app
 
     warnings.filterwarnings("ignore", "Cookies with samesite")  # about embedding it in other sites
@@ -66,7 +76,7 @@ def serve(
         ws_per_message_deflate=False,  # packing a frame takes longer than sending it
         timeout_graceful_shutdown=1,
     )
-    on_ready(f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}")
+    on_ready(address_of(host, port))
 
     class Server(uvicorn.Server):
         def handle_exit(self, sig: int, frame: FrameType | None) -> None:
@@ -84,8 +94,17 @@ def warm_up(scenario: Scenario) -> None:
     model._engine.close()
 
 
+def _assets() -> Path:
+    """Where Solara's scripts were installed. With `pip --user`, that is not beside Python."""
+    package = metadata.distribution("solara-assets")
+    for file in package.files or ():
+        if "cdn" in file.parts:
+            within = file.parts[: file.parts.index("cdn") + 1]
+            return Path(str(package.locate_file("/".join(within)))).resolve()
+    return Path(sys.prefix, "share", "solara", "cdn")  # an installer that keeps no list of files
+
+
 def _solara_settings(page: str) -> dict[str, str]:
-    assets = Path(sysconfig.get_path("data"), "share", "solara", "cdn")
     return {
         "SOLARA_APP": page,
         "SOLARA_MODE": "production",
@@ -93,7 +112,6 @@ def _solara_settings(page: str) -> dict[str, str]:
         "SOLARA_TELEMETRY_SERVER_USER_ID": "none",
         "SOLARA_ASSETS_PROXY": "false",
         "SOLARA_ASSETS_CDN": "/static/assets",
-        "SOLARA_ASSETS_EXTRA_LOCATIONS": str(assets),
         "SOLARA_ASSETS_FONTAWESOME_ENABLED": "false",
         "SOLARA_THEME_TITLE": "Cotesia",
         "SOLARA_THEME_LOADER": "plain",

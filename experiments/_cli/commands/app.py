@@ -27,6 +27,7 @@ def start(
     no_open: Annotated[bool, typer.Option("--no-open", help="Do not open a browser.")] = False,
 ) -> None:
     """Watch and steer a scenario in the browser."""
+    say("Starting. The address follows in a few seconds, or half a minute the very first time.")
     from viz._app.server import listen, serve, warm_up
 
     def announce(address: str) -> None:
@@ -37,7 +38,6 @@ def start(
 
     scenario = load_scenario(source, settings)
     with listen(host, port) as listener:
-        say("Starting. The very first start compiles the model, and takes longer.")
         warm_up(scenario)
         with suppress(KeyboardInterrupt):  # the ordinary way to stop
             serve(scenario, listener, announce)
