@@ -73,7 +73,7 @@ def optimize(
         found.require(outcome)
     goal = _goal(cost, injury, max_injury)
     identity = {"command": "optimize", **identity_of(axes), **vars(goal), "trials": trials}
-    experiment = Experiment({SCENARIO: scenario}, identity, found, count, venue)
+    experiment = Experiment({SCENARIO: scenario}, identity, found, count, venue, ["optuna"])
     with experiment.opened(trials * count + 2 * fresh_replicates(count)):
         tried = Trials(experiment, axes, goal)
         search(tried, trials)

@@ -21,6 +21,7 @@ from experiments._runs.folder import (
     JOURNALS,
     claim,
     locked,
+    numerical_versions,
     require_same_versions,
     temporary_folder,
 )
@@ -76,6 +77,7 @@ class Experiment:
         scenarios: By the name of the file in which a copy of each is kept. The first one's seed
             is the experiment's.
         design: All else that fixes which runs are done, as plain values.
+        samplers: The packages that choose its points. Another version may choose others.
     """
 
     def __init__(
@@ -85,6 +87,7 @@ class Experiment:
         survey: Survey,
         replicates: int,
         venue: Venue,
+        samplers: Iterable[str] = (),
     ) -> None:
         self.scenarios = list(scenarios.values())
         self.survey = survey
@@ -95,6 +98,7 @@ class Experiment:
         self.texts: dict[str, str] = {}
         """The copies of the scenarios."""
         self._design = design
+        self._installed = numerical_versions(samplers)
         self._venue = venue
         self._documents = {name: self.document(each) for name, each in scenarios.items()}
         self._done = self._expected = 0
@@ -120,7 +124,7 @@ class Experiment:
         with closing(self._journal(points, replicates)) as journal:
             runs = len(points) * len(replicates)
             if journal.done < runs:
-                require_same_versions(self.folder, self.versions)
+                require_same_versions(self.folder, self.versions, self._installed)
             if journal.done and runs == self._expected:
                 _log.info("Resuming: %s of %s runs are done.", f"{journal.done:,}", f"{runs:,}")
             self._advance(journal.done)
@@ -155,6 +159,7 @@ class Experiment:
             seed=self.scenarios[0].seed,
             replicates=self.replicates,
             copies=[*self._documents, *self.inputs.digests],
+            installed=self._installed,
             overwrite=self._venue.overwrite,
         )
         self.inputs.copy_to(self.folder)

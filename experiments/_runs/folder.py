@@ -1,12 +1,12 @@
 """An experiment's folder: held by one command at a time, and only ever for the same runs."""
 
 import json
-import os
 import shutil
 import tempfile
 import weakref
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ from filelock import FileLock, Timeout
 
 from abm._errors import InputError
 from abm._files.atomic import write_text
+from abm._files.free import require_free_folder
 from abm._parameters.streams import fresh_seed
 from abm._results.summary import versions
 
@@ -26,9 +27,10 @@ _RESULTS = (RUNS, REPORT, SUMMARY, DIFFERENCES, FRONT, INDICES, FIGURE, BEST, CH
 _MEND = "Choose another folder, or add --overwrite to start again."
 
 
-def numerical_versions() -> dict[str, str]:
-    """The versions of the software that a run's numbers depend on."""
-    return {name: versions()[name] for name in ("cotesia", "numba", "numpy", "scipy")}
+def numerical_versions(samplers: Iterable[str] = ()) -> dict[str, str]:
+    """The versions of the software that a run's numbers depend on, and of any `samplers`."""
+    found = {name: versions()[name] for name in ("cotesia", "numba", "numpy", "scipy")}
+    return found | {name: metadata.version(name) for name in samplers}
 
 
 def temporary_folder(owner: object) -> Path:
@@ -41,17 +43,14 @@ def temporary_folder(owner: object) -> Path:
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
     """The system lets go of the lock when its process ends, however it ends."""
+    require_free_folder(folder, (), overwrite=False)  # what it may hold is for `claim` to say
+    folder.mkdir(parents=True, exist_ok=True)
     lock = FileLock(folder / ".lock", blocking=False)
     try:
-        folder.mkdir(parents=True, exist_ok=True)
         lock.acquire()
     except Timeout:
         raise InputError(
             f"Another command is at work in {folder}. Wait for it, or choose another folder."
-        ) from None
-    except OSError as error:
-        raise InputError(
-            f"{folder}: results cannot be written here ({error.strerror}). Choose another folder."
         ) from None
     try:
         yield
@@ -66,6 +65,7 @@ def claim(
     seed: int | None,
     replicates: int,
     copies: list[str],
+    installed: dict[str, str],
     overwrite: bool,
 ) -> tuple[int, dict[str, str]]:
     """Take up the folder's experiment if it has this `identity`, or begin one.
@@ -74,12 +74,11 @@ def claim(
 
     Args:
         copies: The scenarios and inputs that the experiment will write there.
+        installed: The versions that new runs would be made with.
     """
-    identity, made_with = json.loads(json.dumps(identity, default=str)), numerical_versions()
-    held = [name for name in (*_RESULTS, *copies) if os.path.lexists(folder / name)]
+    identity, made_with = json.loads(json.dumps(identity, default=str)), installed
     if overwrite or not (folder / MANIFEST).exists():
-        if held and not overwrite:
-            raise InputError(f"{folder} already holds {', '.join(held)}. {_MEND}")
+        require_free_folder(folder, (*_RESULTS, *copies), overwrite=overwrite)
         if (folder / JOURNALS).exists():
             shutil.rmtree(folder / JOURNALS)
         for name in _RESULTS:
@@ -99,7 +98,7 @@ def claim(
             )
         made_with = before["versions"]
         if replicates > before["replicates"]:
-            require_same_versions(folder, made_with)
+            require_same_versions(folder, made_with, installed)
     manifest = {
         "format": FORMAT,
         "seed": seed,
@@ -114,12 +113,14 @@ def claim(
     return seed, made_with
 
 
-def require_same_versions(folder: Path, made_with: dict[str, str]) -> None:
+def require_same_versions(
+    folder: Path, made_with: dict[str, str], installed: dict[str, str]
+) -> None:
     """Any later version reads a folder's runs, but may not mix runs of its own in with them."""
-    if made_with != numerical_versions():
+    if made_with != installed:
         raise InputError(
             f"{folder} holds runs made with {listed_versions(made_with)}, and lacks some. "
-            f"This is {listed_versions(numerical_versions())}. {_MEND}"
+            f"This is {listed_versions(installed)}. {_MEND}"
         )
 
 

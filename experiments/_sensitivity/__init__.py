@@ -59,7 +59,9 @@ def sensitivity(
     found = survey([scenario], design)
     reported = reported_outcomes(outcomes, found, _USUAL)
     identity = {"command": "sensitivity", **identity_of(axes), "method": method, "samples": samples}
-    experiment = Experiment({SCENARIO: scenario}, identity, found, scenario.replicates, venue)
+    experiment = Experiment(
+        {SCENARIO: scenario}, identity, found, scenario.replicates, venue, ["salib"]
+    )
     with experiment.opened(len(design) * scenario.replicates):
         table = RunTable(experiment, list(axes), design.labels, experiment.run(design))
         result = Sensitivity(table, reported, design, scheme)

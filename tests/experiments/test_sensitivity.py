@@ -1,3 +1,5 @@
+import json
+
 import pandas as pd
 import pytest
 
@@ -33,6 +35,19 @@ def test_morris_effects_of_a_sum(tmp_path):
     assert ended.out.startswith(f"{COST} matters most to net_return")
     values = pd.read_csv(tmp_path / "out/indices.csv")["value"]
     assert list(values) == pytest.approx([40, -40, 0, 6, -6, 0], abs=1e-9)
+
+
+@pytest.mark.usefixtures("no_report")
+def test_another_version_of_the_sampler_adds_no_runs(tmp_path):
+    options = {"vary": {COST: (0, 1)}, "samples": 4, "out": tmp_path}
+    sensitivity(geometric(), **options)
+    manifest = json.loads((tmp_path / "experiment.json").read_text())
+    manifest["versions"]["salib"] = "0.1"
+    (tmp_path / "experiment.json").write_text(json.dumps(manifest))
+    assert len(sensitivity(geometric(), **options).runs) == 12
+    next(tmp_path.glob(".journal/*")).unlink()  # as if that version had chosen other points
+    with pytest.raises(InputError, match=r"salib 0\.1, and lacks some\. This is .* salib"):
+        sensitivity(geometric(), **options)
 
 
 def test_no_indices_are_made_up():

@@ -10,7 +10,7 @@ import pytest
 
 import viz
 from abm import Result, Scenario, simulate
-from experiments._runs import folder
+from experiments._runs import experiment
 from tests.cli import cotesia
 
 SWEEP = ["sweep", "scenario.toml", "--vary", "controls.spray.threshold=10,30", "--out", "sweep"]
@@ -44,7 +44,7 @@ def test_a_result_opens_and_is_drawn_without_its_inputs():
 
 def test_a_later_version_reopens_a_sweep_but_adds_no_runs_to_it(monkeypatch):
     made_with = json.loads(Path("sweep/experiment.json").read_text())["versions"]
-    monkeypatch.setattr(folder, "numerical_versions", lambda: made_with | {"cotesia": "99"})
+    monkeypatch.setattr(experiment, "numerical_versions", lambda _: made_with | {"cotesia": "99"})
     stored = pd.read_csv("sweep/runs.csv")
 
     refused = cotesia(*SWEEP, "--replicates", 3)
