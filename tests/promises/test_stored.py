@@ -10,6 +10,7 @@ import pytest
 
 import viz
 from abm import Result, Scenario, simulate
+from experiments._findings.base import Findings
 from experiments._runs import experiment
 from tests.cli import cotesia
 
@@ -59,3 +60,25 @@ def test_a_later_version_reopens_a_sweep_but_adds_no_runs_to_it(monkeypatch):
 
     shutil.rmtree("sweep/.journal")
     assert cotesia(*SWEEP).status == 2
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "compare compare/strategy-1.toml compare/strategy-2.toml --name a --name b --replicates 2 "
+        "--out compare",
+        "sweep hypercube/scenario.toml --vary controls.spray.host_survival=0.1:0.9 --samples 3 "
+        "--out hypercube",
+        "optimize optimize/scenario.toml --vary controls.spray.every=1:3 --replicates 1 "
+        "--out optimize",
+    ],
+    ids=lambda command: command.split()[-1],
+)
+def test_other_experiments_reopen_with_no_run_repeated(command, monkeypatch):
+    monkeypatch.setattr(experiment, "numerical_versions", lambda _: {"cotesia": "99"})
+    monkeypatch.setattr(Findings, "_save", lambda self: None)  # a report is slow to draw
+    stored = pd.read_csv(runs := Path(command.split()[-1], "runs.csv"))
+    runs.unlink()
+    ended = cotesia(*command.split())
+    assert ended.status == 0, ended.err
+    pd.testing.assert_frame_equal(pd.read_csv(runs)[stored.columns], stored)
