@@ -34,6 +34,7 @@ from experiments._runs.survey import Survey
 MAX_WORKERS = 1024
 
 _SECONDS_WORTH_WORKERS = 4.0  # they take about half of this to start
+_NOT_IDENTITY = ("format", "seed", "replicates")
 
 _log = logging.getLogger("cotesia")
 
@@ -134,9 +135,9 @@ class Experiment:
         return journal
 
     def document(self, scenario: Scenario) -> Document:
-        """A scenario as a file in the folder must write it, without its seed and replicates."""
+        """A scenario with its files' paths in the folder, less what does not tell it apart."""
         document = self.inputs.relocated(scenario)
-        return {name: item for name, item in document.items() if name not in ("seed", "replicates")}
+        return {name: item for name, item in document.items() if name not in _NOT_IDENTITY}
 
     def text(self, document: Document) -> str:
         return tomli_w.dumps({"format": FORMAT, **document, "seed": self.seed})
