@@ -71,7 +71,8 @@ def _mesas(profile, path):
 
 def _memory_after(marks):
     """The resident size of this process as a session answers for each step and its frame."""
-    from viz._app.responder import Responder, packed
+    from viz._app.packing import packed
+    from viz._app.responder import Responder
     from viz._app.session import Session
 
     responder = Responder(session := Session(_scenario(128)))

@@ -9,7 +9,8 @@ from abm import InputError, presets
 from abm._space.landscape import lattice
 from viz._app.geometry import Lattice
 from viz._app.maps import SHADES
-from viz._app.responder import Responder, packed
+from viz._app.packing import packed
+from viz._app.responder import Responder
 from viz._app.theory import diagram, steadied, theory
 
 POINTS = st.tuples(st.floats(0, 1), st.floats(0, 1))

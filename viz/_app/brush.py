@@ -5,9 +5,9 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import BaseModel, Field
 
-from abm import InputError, IPMModel, Scenario
+from abm import InputError
 from abm._arrays import Mask
-from abm._plan import Plan
+from viz._app.model import LiveModel
 
 Unit = Annotated[float, Field(ge=0, le=1)]
 _MOST_ADDED = 1e9
@@ -25,45 +25,21 @@ class Stroke(BaseModel):
     """Which species is added; by default, the first."""
 
 
-class PaintedModel(IPMModel):
-    """A model that can be painted on. No control that kills acts in its `refuge`."""
-
-    def __init__(self, scenario: Scenario, max_agents: int) -> None:
-        self.max_agents = max_agents
-        super().__init__(scenario)
-        self.refuge: Mask = np.zeros(self._engine.plan.landscape.shape, dtype=bool)
-
-    def paint(self, stroke: Stroke, where: Mask) -> None:
-        scenario = self.settings
-        match stroke.tool:
-            case "outbreak" | "release":
-                names = list(scenario.hosts if stroke.tool == "outbreak" else scenario.parasitoids)
-                if not names:
-                    raise InputError("There is no enemy to release. Add one under Enemy.")
-                name = stroke.species if stroke.species in names else names[0]
-                self.density[name] = self.density[name] + _amount(stroke, _MOST_ADDED) * where
-            case "spray":
-                killed = _amount(stroke, 100) / 100 * (where & ~self.refuge)
-                for name in scenario.hosts:
-                    self.density[name] = self.density[name] * (1 - killed)
-            case "refuge" | "erase":
-                self.refuge = np.where(where, stroke.tool == "refuge", self.refuge)
-                self._spare_refuge()
-
-    def update(self, scenario: Scenario) -> None:
-        super().update(scenario)
-        if self.refuge.any():
-            self._spare_refuge()
-
-    def _spare_refuge(self) -> None:
-        plan = Plan(self.settings, self._streams)
-        for control in plan.controls:
-            if any(getattr(control.settings, key) != 1 for key in _SURVIVALS):
-                control.where = control.where & ~self.refuge
-        self._engine.replan(plan)
-
-
-_SURVIVALS = ("host_survival", "parasitized_survival", "parasitoid_survival")
+def paint(model: LiveModel, stroke: Stroke, where: Mask) -> None:
+    scenario, density = model.settings, model.density
+    match stroke.tool:
+        case "outbreak" | "release":
+            names = list(scenario.hosts if stroke.tool == "outbreak" else scenario.parasitoids)
+            if not names:
+                raise InputError("There is no enemy to release. Add one under Enemy.")
+            name = stroke.species if stroke.species in names else names[0]
+            density[name] = density[name] + _amount(stroke, _MOST_ADDED) * where
+        case "spray":
+            killed = _amount(stroke, 100) / 100 * (where & ~model.refuge)
+            for name in scenario.hosts:
+                density[name] = density[name] * (1 - killed)
+        case "refuge" | "erase":
+            model.set_refuge(np.where(where, stroke.tool == "refuge", model.refuge))
 
 
 def _amount(stroke: Stroke, most: float) -> float:

@@ -12,7 +12,7 @@ _LAYOUT = re.compile(r"<template>(.*)</template>\s*<script>(.*)</script>", re.DO
 
 @cache
 def template() -> str:
-    """The root component. Its script starts with shared.js, and with the others as `PARTS`."""
+    """The root component. Its script starts with the .js files, and the others as `PARTS`."""
     components = {path.stem: _split(path) for path in sorted(_WEB.glob("*.vue"))}
     markup, script = components.pop(_ROOT)
     parts = "".join(
@@ -21,7 +21,7 @@ def template() -> str:
         f"{{ template: {json.dumps(html.strip())}, components: PARTS }});\n"
         for name, (html, code) in components.items()
     )
-    shared = (_WEB / "shared.js").read_text(encoding="utf-8")
+    shared = "".join(path.read_text(encoding="utf-8") for path in sorted(_WEB.glob("*.js")))
     return (
         f"<template>{markup}</template><script>{shared}const PARTS = {{}};{parts}{script}</script>"
     )

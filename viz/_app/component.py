@@ -10,7 +10,8 @@ import traitlets
 
 from abm import Scenario
 from viz._app import bundle
-from viz._app.responder import Responder, packed
+from viz._app.packing import packed
+from viz._app.responder import Responder
 from viz._app.session import Session
 
 

@@ -2,21 +2,22 @@
 
 from contextlib import suppress
 
-from abm import InputError, IPMModel, Scenario, SimulationError
+from abm import InputError, Scenario, SimulationError
 from abm._engines.totals import Census
+from viz._app.model import LiveModel
 
 
 class Prediction:
     """One well-mixed patch under the same scenario. It falls silent where it cannot go on."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self._model: IPMModel | None = None
+        self._model: LiveModel | None = None
         if scenario.engine != "meanfield":
             with suppress(InputError):
-                self._model = IPMModel(_well_mixed(scenario))
+                self._model = LiveModel(_well_mixed(scenario))
 
     def start(self) -> Census:
-        return self._model._latest if self._model else {}
+        return self._model.latest if self._model else {}
 
     def advance(self, count: int) -> Census:
         """The next `count` censuses, or those before it ended."""
@@ -24,7 +25,7 @@ class Prediction:
         if model := self._model:
             target = model.generation + count
             with suppress(SimulationError):
-                census = model._advance(count)
+                census = model.advance(count)
             if model.generation < target:
                 self._model = None
         return census

@@ -15,7 +15,8 @@ from types import FrameType
 from typing import TYPE_CHECKING, Any
 from urllib.parse import urlsplit
 
-from abm import InputError, IPMModel, Scenario, SimulationError
+from abm import InputError, Scenario, SimulationError
+from viz._app.model import LiveModel
 from viz._app.uploads import MAX_BYTES
 
 if TYPE_CHECKING:
@@ -88,10 +89,10 @@ def serve(
 
 def warm_up(scenario: Scenario) -> None:
     """Compile the kernels now, and not while the first visitor waits."""
-    model = IPMModel(scenario)
+    model = LiveModel(scenario)
     with suppress(SimulationError):  # the page will tell of it
         model.step()
-    model._engine.close()
+    model.close()
 
 
 def _assets() -> Path:

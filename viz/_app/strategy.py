@@ -6,15 +6,15 @@ import numpy as np
 
 from abm import Scenario
 from abm._arrays import Floats
-from abm._engines.counting import count_insects, stacked
-from abm._engines.totals import Census, Total, census_from
+from abm._engines.totals import Census, Total
 from abm._parameters.parameter import Parameter
 from abm._results.outcomes import Outcomes, outcomes_of
 from abm._scenario.restarts import needing_restart
 from abm._schema.settings import Output
-from viz._app.brush import PaintedModel, Stroke
+from viz._app.brush import Stroke, paint
 from viz._app.geometry import geometry_of
 from viz._app.history import Series, Snapshot, Snapshots
+from viz._app.model import LiveModel
 from viz._app.prediction import Prediction
 
 
@@ -28,14 +28,14 @@ class Strategy:
 
     def __init__(self, scenario: Scenario, max_agents: int) -> None:
         self.scenario = scenario
-        self.model = PaintedModel(scenario, max_agents)
-        self.geometry = geometry_of(self.model._engine.plan.landscape)
+        self.model = LiveModel(scenario, max_agents)
+        self.geometry = geometry_of(self.model.plan.landscape)
         self.snapshots = Snapshots()
         self.series, self.predicted, self.levels = Series(0.0), Series(np.nan), Series(np.nan)
         self.painted = self.changed = False
         self._controls = dict(scenario.controls)  # with those removed since, which still count
         self._prediction = Prediction(scenario)
-        self._record(self.model._latest, self._prediction.start())
+        self._record(self.model.latest, self._prediction.start())
         self.snap()
 
     @property
@@ -48,7 +48,7 @@ class Strategy:
         return restart_keys(self.model.settings, self.scenario)
 
     def advance(self, count: int) -> None:
-        census = self.model._advance(count)
+        census = self.model.advance(count)
         self._record(census, self._prediction.advance(len(census[Total.DENSEST])))
 
     def go_on_under(self, scenario: Scenario) -> None:
@@ -57,30 +57,28 @@ class Strategy:
         self._prediction.update(scenario)
         self._controls |= scenario.controls
         if scenario.controls.keys() - before.controls.keys():
-            engine = self.model._engine
-            totals = stacked([count_insects(engine, self.step, charge=False)])
-            self.series.include(census_from(totals, engine.plan))
+            self.series.include(self.model.columns())
         vars(self).pop("_levels", None)
         harmless = {"steps": before.steps, "title": before.title}
         self.changed |= scenario.model_copy(update=harmless) != before
 
     def paint(self, stroke: Stroke) -> None:
-        self.model.paint(stroke, self.geometry.under(stroke.path, stroke.width))
+        paint(self.model, stroke, self.geometry.under(stroke.path, stroke.width))
         self.painted = True
         self.snap()
 
     def snap(self) -> None:
         """Keep the maps as they are now."""
-        engine, shown, scenario = self.model._engine, self.geometry.shown, self.model.settings
-        density = {name: shown(engine.density(name)).copy() for name in scenario.species}
+        model, shown, scenario = self.model, self.geometry.shown, self.model.settings
+        density = {name: shown(model.map_of(name)).copy() for name in scenario.species}
         resistance = {
-            name: _share(shown(engine.resistant(name)), density[name])
+            name: _share(shown(model.resistant(name)), density[name])
             for name, host in scenario.hosts.items()
             if host.resistance
         }
-        treated = shown(engine.treated()).copy()
+        treated = shown(model.treated).copy()
         self.snapshots.keep(
-            Snapshot(self.step, density, resistance, treated, shown(self.model.refuge).copy())
+            Snapshot(self.step, density, resistance, treated, shown(model.refuge).copy())
         )
 
     def outcomes(self, step: int) -> Outcomes:
@@ -89,7 +87,7 @@ class Strategy:
         return outcomes_of(self.series.until(step), self.model.settings.model_copy(update=whole))
 
     def close(self) -> None:
-        self.model._engine.close()
+        self.model.close()
         self.snapshots.clear()
 
     def _record(self, census: Census, predicted: Census) -> None:
@@ -103,7 +101,7 @@ class Strategy:
     @cached_property
     def _levels(self) -> dict[str, Parameter]:
         """Each as its mean over the patches that it applies to."""
-        plan = self.model._engine.plan
+        plan = self.model.plan
         levels = {
             f"threshold ({control.name})": threshold.averaged(control.where)
             for control in plan.controls

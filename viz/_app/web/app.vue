@@ -1,28 +1,8 @@
 <template>
   <div class="cotesia-frame">
     <div class="cotesia" :style="{ height }" :data-waiting="String(waiting)" data-lm-suppress-shortcuts="true" @keydown="shortcut">
-      <header>
-        <span class="brand">Cotesia</span>
-        <h1 :title="heading">{{ heading }}</h1>
-        <select aria-label="Open a preset" class="presets" @change="openPreset">
-          <option value="">Open a preset…</option>
-          <option v-for="(title, name) in presets" :key="name" :value="name">{{ name }}: {{ title }}</option>
-        </select>
-        <button title="A scenario (.toml), chosen together with its maps and tables" @click="$refs.files.click()">Upload…</button>
-        <input ref="files" type="file" multiple hidden aria-label="Files to upload" @change="upload">
-        <div class="menu" @keydown.esc="menu = false" @focusout="leaveMenu">
-          <button :aria-expanded="String(menu)" @click="menu = !menu">Download ▾</button>
-          <div v-if="menu && settings" class="menu-list" @mousedown.prevent>
-            <div v-for="(caveat, i) in settings.caveats" :key="i" role="group" :aria-label="'Strategy ' + letters[i]">
-              <h2 v-if="compared">Strategy {{ letters[i] }}</h2>
-              <button v-for="(detail, kind) in downloads" :key="kind" @click="download(kind, i)">
-                <b>{{ kind }}</b> <small>{{ detail }}</small>
-              </button>
-              <p v-if="caveat">{{ caveat }}</p>
-            </div>
-          </div>
-        </div>
-      </header>
+      <header-bar :settings="settings" :presets="presets" :limits="limits" @open="replaceScenario" @download="ask('download', $event, { where: 'header' })"
+        @refuse="tell('header', 'problem', [$event])"></header-bar>
 
       <div v-if="messages.header" class="message banner" :class="messages.header.kind" role="alert">
         <div><p v-for="line in messages.header.lines">{{ line }}</p></div>
@@ -92,59 +72,17 @@
 </template>
 
 <script>
-const FRAMES_A_SECOND = 50; // at most; a higher speed takes several steps a frame
-
-/** Put the arrays back where the server took them from. Frozen, so that Vue does not watch them. */
-function unpack(value, buffers) {
-  if (value === null || typeof value !== "object") return value;
-  if ("$buffer" in value) {
-    const { buffer, byteOffset, byteLength } = buffers[value.$buffer];
-    const bytes = buffer.slice(byteOffset, byteOffset + byteLength);
-    return value.real ? new Float64Array(bytes) : new Uint8Array(bytes);
-  }
-  for (const name of Object.keys(value)) value[name] = unpack(value[name], buffers);
-  return Object.freeze(value);
-}
-
-function save({ name, content }) {
-  const link = document.createElement("a");
-  link.href = URL.createObjectURL(new Blob([content]));
-  link.download = name;
-  link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), 60000);
-}
-
+// ipyvue ignores `mixins`, so the two parts are spread in.
 module.exports = {
-  data: () => ({
-    // From the server
-    frame: null, scene: null, settings: null, theory: null, diagram: null, presets: {}, limits: null,
-    // The page's own
-    tab: "Simulation", playing: false, speed: 5, log: false, shownStep: null, chosen: 0,
-    brush: null, menu: false, busy: "", waiting: false, slow: false,
-    messages: { header: null, settings: null, run: null, theory: null, diagram: null },
-    letters: LETTERS,
-    speeds: [1, 2, 5, 10, 20, 50, 200, 1000],
-    downloads: {
-      scenario: "for cotesia run",
-      series: "every step, as CSV",
-      picture: "maps and charts, as PNG",
-      animation: "recent steps, as GIF",
-    },
-  }),
+  data: () => ({ ...CONNECTION.data(), ...PLAYBACK.data(), tab: "Simulation", log: false, chosen: 0, brush: null, letters: LETTERS }),
 
   computed: {
-    heading() {
-      return this.settings ? this.settings.title || this.settings.name || "Untitled scenario" : "";
-    },
+    ...PLAYBACK.computed,
     compared() {
       return this.frame.strategies.length > 1;
     },
     strategy() {
       return this.compared ? this.chosen : 0;
-    },
-    place() {
-      const { kept } = this.frame;
-      return this.shownStep === null ? kept.length - 1 : Math.max(0, kept.indexOf(this.shownStep));
     },
     status() {
       if (this.slow) return this.busy === "download" ? "Preparing the download…" : "Working… The first use of an engine or a process compiles it.";
@@ -161,7 +99,7 @@ module.exports = {
   },
 
   created() {
-    Object.assign(this, { page: Math.random(), queue: [], asked: null, pointer: null, painted: Promise.resolve(), timer: 0, settling: 0, patience: 0, due: 0 });
+    Object.assign(this, CONNECTION.unwatched(), PLAYBACK.unwatched(), { pointer: null, settling: 0 });
     const still = matchMedia("(prefers-reduced-motion: reduce)").matches;
     this.ask("open", {}, { then: () => still || this.togglePlay() });
   },
@@ -171,92 +109,13 @@ module.exports = {
   },
 
   methods: {
-    /** One request is out at a time. A waiting one is replaced by a later one with its `tag`. */
-    ask(action, args = {}, { tag, where = "run", contents, then } = {}) {
-      this.queue = this.queue.filter((waiting) => !tag || waiting.tag !== tag);
-      this.queue.push({ action, args, tag, where, contents, then });
-      this.sendNext();
-    },
-    sendNext() {
-      this.waiting = Boolean(this.asked || this.queue.length);
-      if (this.asked || !this.queue.length) return;
-      const { action, args, contents } = (this.asked = this.queue.shift());
-      const view = { run: this.scene ? this.scene.run : 0, step: this.shownStep, log: this.log, pointer: this.pointer };
-      this.busy = action === "advance" || action === "look" ? "" : action;
-      this.patience = setTimeout(() => (this.slow = true), 1500);
-      this.request({ page: this.page, action, arguments: args, view }, contents);
-    },
-    jupyter_answer(page, packed, buffers) {
-      if (page !== this.page) return; // another view of the same notebook cell
-      const { action, where, then } = this.asked;
-      const answer = unpack(packed, buffers);
-      clearTimeout(this.patience);
-      [this.asked, this.busy, this.slow] = [null, "", false];
-      for (const part of ["scene", "frame", "settings", "theory", "diagram", "presets", "limits"]) {
-        if (part in answer) this[part] = answer[part];
-      }
-      if (answer.scene) this.shownStep = null;
-      if (answer.problems) this.tell(where, "problem", answer.problems);
-      else if (answer.note) this.tell(where, "note", [answer.note]);
-      else if (action !== "advance" && action !== "look") this.messages[where] = null;
-      if (answer.file) save(answer.file);
-      if (then) then(answer);
-      this.sendNext();
-    },
-    tell(where, kind, lines) {
-      this.messages[where] = { kind, lines };
-    },
+    ...CONNECTION.methods,
+    ...PLAYBACK.methods,
+
     look() {
       this.ask("look", {}, { tag: "look" });
     },
 
-    togglePlay() {
-      if (this.playing) return this.pause();
-      [this.playing, this.due] = [true, performance.now()];
-      this.tick();
-    },
-    pause() {
-      this.playing = false;
-      clearTimeout(this.timer);
-      this.queue = this.queue.filter(({ tag }) => tag !== "tick");
-    },
-    tick() {
-      if (!this.playing) return;
-      const count = Math.ceil(this.speed / FRAMES_A_SECOND);
-      this.due = Math.max(this.due + (1000 * count) / this.speed, performance.now());
-      this.forward(count, "tick", (answer) => {
-        const over = answer.problems || (this.shownStep === null && (this.frame.finished || this.frame.ended));
-        if (over) this.pause();
-        clearTimeout(this.timer);
-        const wait = this.due - performance.now();
-        // The server works while this frame is painted, but never gets further ahead than that.
-        // A hidden tab paints nothing, and so asks for nothing.
-        const painted = this.painted;
-        this.painted = new Promise(requestAnimationFrame);
-        const next = () => painted.then(this.tick);
-        if (wait > 0) this.timer = setTimeout(next, wait);
-        else next();
-      });
-    },
-    /** Replay what is kept, and only then take new steps. */
-    forward(count, tag, then) {
-      if (this.shownStep === null) return this.ask("advance", { count }, { tag, then });
-      this.moveTo(this.place + 1);
-      this.ask("look", {}, { tag, then });
-    },
-    stepOnce() {
-      this.pause();
-      this.forward(1);
-    },
-    moveTo(place) {
-      const { kept } = this.frame;
-      this.shownStep = place < kept.length - 1 ? kept[place] : null;
-    },
-    rewind(place) {
-      this.pause();
-      this.moveTo(place);
-      this.look();
-    },
     reset() {
       this.pause();
       this.ask("reset", {}, { then: this.analyze });
@@ -299,29 +158,8 @@ module.exports = {
       this.ask("vary", { ...range, strategy: this.strategy }, { tag: "vary", where: "diagram" });
     },
 
-    openPreset({ target }) {
-      if (target.value) this.ask("preset", { name: target.value }, { where: "header", then: this.analyze });
-      target.value = "";
-    },
-    async upload({ target }) {
-      const files = [...target.files];
-      if (!files.length) return;
-      const { bytes, files: most } = this.limits;
-      if (files.length > most || files.reduce((sum, file) => sum + file.size, 0) > bytes) {
-        this.tell("header", "problem", [`An upload may have up to ${most} files, of ${bytes / 1e6} MB in all.`]);
-      } else {
-        const contents = await Promise.all(files.map((file) => file.arrayBuffer()));
-        const names = files.map((file) => file.name);
-        this.ask("upload", { names }, { where: "header", contents, then: this.analyze });
-      }
-      target.value = "";
-    },
-    download(kind, strategy) {
-      this.menu = false;
-      this.ask("download", { kind, strategy }, { where: "header" });
-    },
-    leaveMenu({ currentTarget, relatedTarget }) {
-      if (!currentTarget.contains(relatedTarget)) this.menu = false;
+    replaceScenario(action, args, contents) {
+      this.ask(action, args, { where: "header", contents, then: this.analyze });
     },
     amount({ name, value }) {
       return name === "above_injury" && value !== null ? `${formatNumber(Math.round(1000 * value) / 10 || 100 * value)} %` : formatNumber(value);
