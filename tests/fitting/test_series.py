@@ -9,6 +9,7 @@ from abm._errors import InputError
 from abm._files.tables import read_table
 from experiments._fitting import search
 from experiments._fitting.series.fit import fit_series
+from experiments._fitting.series.prediction import Predictor
 from experiments._statistics.periodogram import dominant_period
 
 RATE, CAPACITY, INITIAL = (
@@ -88,6 +89,19 @@ def test_times_between_censuses_and_dates_in_continuous_time():
         census, scenario, vary=[RATE, CAPACITY], observed={"pest": "n"}, time_per_step=7, starts=1
     )
     assert values(fit) == pytest.approx([0.9, 100], rel=1e-6)
+
+
+def test_scenarios_solved_together_each_follow_their_own_logistic():
+    steps = np.array([0, 0.5, 4, 9])
+    predictor = Predictor(pest("logistic", time="continuous"), 9)
+    given = [(0.9, 100, 2), (0.2, 100, 0), (0.9, 30, 7)]
+    neighbors = [dict(zip((RATE, CAPACITY, INITIAL), each, strict=True)) for each in given]
+    expected = [k * n / (n + (k - n) * np.exp(-r * steps)) for r, k, n in given]
+    found = predictor.together(neighbors, steps)
+    np.testing.assert_allclose([each["pest"] for each in found], expected, rtol=1e-8)
+    valid, refused = predictor.together([neighbors[0], {CAPACITY: -1}], steps)
+    np.testing.assert_allclose(valid["pest"], expected[0], rtol=1e-8)
+    assert np.isnan(refused["pest"]).all()
 
 
 def test_intervals_are_those_of_regression_where_the_model_is_a_line():

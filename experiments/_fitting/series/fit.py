@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from abm._arrays import Floats
 from abm._errors import InputError
 from abm._files.tables import TableOptions
 from abm._files.tables.table import list_rows
@@ -18,10 +17,10 @@ from abm._scenario.scenario import Scenario
 from experiments._fitting.data import Data, as_list, check_level, load
 from experiments._fitting.profile import infer
 from experiments._fitting.results import Fit, doubts
-from experiments._fitting.search import Objective
 from experiments._fitting.series.diagnosis import diagnose, summarize, unconfirmed
 from experiments._fitting.series.error_models import ErrorModel, Errors
 from experiments._fitting.series.keys import FreeKey, Range, free_keys
+from experiments._fitting.series.misfit import Misfit
 from experiments._fitting.series.observations import TIME_NAMES, Census, read_census
 from experiments._fitting.series.prediction import Predictor
 from experiments._fitting.series.starts import is_confirmed, search
@@ -101,23 +100,11 @@ def fit_series(
     free = [_from_first_count(key, census) for key in free]
     unknowns = [key.unknown for key in free]
     predictor.check({key.unknown.name: key.start for key in free})
-    species = census.frame["species"].to_numpy()
-    rows_of = {name: species == name for name in dict.fromkeys(species)}
-
-    def predicted(values: Mapping[str, float], until: float = math.inf) -> Floats:
-        densities = predictor(values, steps.clip(max=until))
-        return np.select(list(rows_of.values()), [densities[name] for name in rows_of])
-
-    def objective_until(share: float) -> Objective:
-        # Enough of the early observations to say something of every key.
-        until = max(share * steps.max(), np.sort(steps)[: 2 * len(free)][-1])
-        early = steps <= until
-        return Objective(unknowns, lambda values: errors.residuals(predicted(values, until))[early])
-
-    objective, work = objective_until(1), starts + len(free)
+    misfit = Misfit(census, predictor, errors, unknowns)
+    objective, work = misfit.until(1), starts + len(free)
     progress = progress or (lambda done, total: None)
     optima = []
-    for optimum in search(free, objective_until, starts):
+    for optimum in search(free, misfit.until, starts):
         optima.append(optimum)
         progress(min(len(optima), starts), work)
     best = objective.descend(min(optima, key=lambda each: each.deviance).position)
@@ -129,7 +116,9 @@ def fit_series(
     found = infer(
         objective,
         [best, *optima],
-        lambda optimum: errors.noise(predicted(objective.values(optimum.position)), len(free)),
+        lambda optimum: errors.noise(
+            misfit.predicted(objective.values(optimum.position)), len(free)
+        ),
         confidence,
         lambda done: progress(starts + done, work),
     )
@@ -143,7 +132,7 @@ def fit_series(
         found = replace(found, estimates=unconfirmed(found.estimates))
     values = objective.values(found.optimum.position)
     fitted = census.frame.assign(
-        fitted=predicted(values), residual=objective.residuals(found.optimum.position)
+        fitted=misfit.predicted(values), residual=objective.residuals(found.optimum.position)
     )
     summary = summarize(fitted, log=error == "lognormal")
     correlation = errors.autocorrelation(fitted["residual"].to_numpy())

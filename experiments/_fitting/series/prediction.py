@@ -1,24 +1,17 @@
 """What a scenario predicts at given steps."""
 
-import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
-from scipy import integrate
 
 from abm._arrays import Floats
-from abm._engines.meanfield.equations import Equations
 from abm._errors import InputError, SimulationError
 from abm._limits import UNBOUNDED
 from abm._model import IPMModel
-from abm._parameters.streams import Streams
-from abm._plan import Plan
 from abm._scenario.scenario import Scenario
 from abm._schema.declaration import walk
 from abm._schema.forms import BySpecies, Form, Normal, Uniform
-from meanfield import Flow
-
-_TOLERANCE = 1e-10
+from experiments._fitting.series import flows
 
 
 class Predictor:
@@ -59,9 +52,20 @@ class Predictor:
         """Each species' mean density at `steps`: NaN where the values are refused or fail."""
         try:
             scenario = self._scenario.updated(values)
-            return (_by_flow if self.is_smooth else _by_census)(scenario, steps)
-        except (InputError, SimulationError, integrate.ODEintWarning):
+            return (
+                flows.solve([scenario], steps)[0] if self.is_smooth else _by_census(scenario, steps)
+            )
+        except (InputError, SimulationError):
             return {name: np.full(len(steps), np.nan) for name in self._scenario.species}
+
+    def together(
+        self, neighbors: Sequence[Mapping[str, float]], steps: Floats
+    ) -> list[dict[str, Floats]]:
+        """The same for several sets of values at once, where the scenario `is_smooth`."""
+        try:
+            return flows.solve([self._scenario.updated(values) for values in neighbors], steps)
+        except (InputError, SimulationError):  # alone, they show which is at fault
+            return [self(values, steps) for values in neighbors]
 
 
 def _by_census(scenario: Scenario, steps: Floats) -> dict[str, Floats]:
@@ -73,27 +77,3 @@ def _by_census(scenario: Scenario, steps: Floats) -> dict[str, Floats]:
         name: np.append(start[name], later[name]).take(whole, mode="clip").clip(max=UNBOUNDED)
         for name in scenario.species
     }
-
-
-def _by_flow(scenario: Scenario, steps: Floats) -> dict[str, Floats]:
-    """One pass of the solver through all the times, on the logarithms of the densities."""
-    equations = Equations(Plan(scenario, Streams(0, 0)))
-    flow = equations.at(0)
-    assert isinstance(flow, Flow)
-    patch = flow._patch(flow.start(equations.start))
-    flow._doom(patch)
-    start = patch.state()
-    absent = start == 0
-    times, place = np.unique(np.append(0, steps) * scenario.step_length, return_inverse=True)
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("error", integrate.ODEintWarning)
-        growth = integrate.odeint(
-            lambda grown, time: np.where(absent, 0, flow.per_capita(start * np.exp(grown), time)),
-            np.zeros(len(start)),
-            times,
-            rtol=_TOLERANCE,
-            atol=_TOLERANCE,
-            mxstep=2000 + 20_000 // len(times),
-        )
-        densities = (start * np.exp(growth[place[1:]])).clip(max=UNBOUNDED)
-    return dict(zip(flow.species, densities.T, strict=True))
