@@ -6,8 +6,7 @@ from typing import NamedTuple
 from abm._arrays import Floats
 from abm._results.outcomes import is_yes_or_no
 from experiments._statistics.intervals import differences
-from experiments._text.numbers import number
-from experiments._text.outcomes import is_share, spanned
+from experiments._text.outcomes import is_share, with_interval
 
 WITHIN_NOISE, UNKNOWN = "within noise", "unknown"
 
@@ -27,9 +26,10 @@ class Difference(NamedTuple):
         scale *= 1 if signed or self.difference >= 0 else -1
         if math.isnan(self.difference):
             return UNKNOWN
-        text = "+" * (signed and self.difference > 0) + number(scale * self.difference + 0) + unit
         low, high = sorted((scale * self.low, scale * self.high))
-        return f"{text} ({spanned(low, high)})" if low < high else text
+        size, span = with_interval(scale * self.difference + 0, low, high)  # + 0 makes −0 plain
+        text = "+" * (signed and self.difference > 0) + size + unit
+        return f"{text} ({span})" if low < high else text
 
 
 def difference(outcome: str, values: Floats, others: Floats) -> Difference:

@@ -45,18 +45,17 @@ def worded(outcome: str, mean: float, low: float, high: float, happened: float =
     """A mean with its interval. That of an event's step says how often there was none."""
     if happened == 0:
         return f"not within {number(mean)} steps"
-    text = amount(outcome, mean)
-    if low < high:
-        text += (
-            f" ({spanned(100 * max(low, 0), 100 * min(high, 1))} %)"
-            if is_share(outcome)
-            else f" ({spanned(low, high)})"
-        )
+    if not low < high:
+        text = amount(outcome, mean)
+    elif is_share(outcome):
+        middle, span = with_interval(100 * mean, 100 * max(low, 0), 100 * min(high, 1))
+        text = f"{middle} % ({span} %)"
+    else:
+        text = "{} ({})".format(*with_interval(mean, low, high))
     return f"at least {text}, seen in {percent(happened)} of runs" if happened < 1 else text
 
 
-def spanned(low: float, high: float) -> str:
-    """The ends of an interval, with more digits where three would not tell them apart."""
-    if number(low) == number(high):
-        return f"{low:,.6g} to {high:,.6g}"
-    return f"{number(low)} to {number(high)}"
+def with_interval(value: float, low: float, high: float) -> tuple[str, str]:
+    """A value and its interval, both with more digits where three would not tell the ends apart."""
+    write = "{:,.6g}".format if low < high and number(low) == number(high) else number
+    return write(value), f"{write(low)} to {write(high)}"

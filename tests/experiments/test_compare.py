@@ -4,6 +4,7 @@ from scipy import stats
 
 from experiments import compare
 from experiments._statistics.intervals import chances, differences, means
+from experiments._text.outcomes import worded
 from tests.cli import cotesia
 from tests.experiments.scenarios import RANDOM_START, field, geometric
 
@@ -101,3 +102,8 @@ def test_bad_strategies_are_refused(tmp_path, options, message):
     ended = cotesia("compare", "farm", *options, "--out", tmp_path / "out")
     assert ended.status == 2
     assert message in ended.err
+
+
+def test_a_mean_is_never_rounded_out_of_its_interval():
+    assert worded("cost", 395.7, 395.6, 395.8) == "395.7 (395.6 to 395.8)"
+    assert worded("cost", 395.7, 390.2, 401.2) == "396 (390 to 401)"
