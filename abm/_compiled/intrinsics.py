@@ -2,6 +2,7 @@
 
 import platform
 from collections.abc import Callable
+from functools import reduce
 from typing import Any, TypeVar, cast
 
 import numba
@@ -89,18 +90,16 @@ greatest: Callable[[float, float], float] = _instruction(
 
 @intrinsic  # type: ignore[untyped-decorator]
 def polynomial(_: Any, x: Any, coefficients: Any) -> Any:
-    """c₀ + c₁x + c₂x² + …, by Estrin's scheme, whose terms need not wait for each other."""
+    """c₀ + c₁x + c₂x² + …, with the even and odd terms apart, so neither waits for the other."""
 
     def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-        power, terms = arguments[0], cgutils.unpack_tuple(builder, arguments[1])
-        while len(terms) > 1:
-            pairs = [
-                _fused(builder, high, power, low)
-                for low, high in zip(terms[::2], terms[1::2], strict=False)
-            ]
-            terms = pairs + terms[2 * len(pairs) :]
-            power = builder.fmul(power, power)
-        return terms[0]
+        x, terms = arguments[0], cgutils.unpack_tuple(builder, arguments[1])
+        squared = builder.fmul(x, x)
+        even, odd = (
+            reduce(lambda high, low: _fused(builder, high, squared, low), reversed(half))
+            for half in (terms[::2], terms[1::2])
+        )
+        return _fused(builder, odd, x, even)
 
     return _REAL(_REAL, coefficients), generate
 
@@ -113,13 +112,26 @@ call_at: Callable[[int, int], None] = _instruction(
 )
 """Call the compiled function at one address with another address as its argument."""
 
-claim_next: Callable[[int], int] = _instruction(
-    _WHOLE(_WHOLE),
-    lambda builder, counter: builder.atomic_rmw(
-        "add", builder.inttoptr(counter, _WORD.as_pointer()), _WORD(1), "monotonic"
+
+def _word_at(builder: Any, address: Any) -> Any:
+    return builder.inttoptr(address, _WORD.as_pointer())
+
+
+# For words that other threads use too. Each takes the word's address.
+atomic_read: Callable[[int], int] = _instruction(
+    _WHOLE(_WHOLE), lambda builder, word: builder.load_atomic(_word_at(builder, word), "seq_cst", 8)
+)
+atomic_add: Callable[[int, int], int] = _instruction(
+    _WHOLE(_WHOLE, _WHOLE),
+    lambda builder, word, more: builder.atomic_rmw("add", _word_at(builder, word), more, "seq_cst"),
+)
+compare_and_swap: Callable[[int, int, int], bool] = _instruction(
+    types.boolean(_WHOLE, _WHOLE, _WHOLE),
+    lambda builder, word, old, new: builder.extract_value(
+        builder.cmpxchg(_word_at(builder, word), old, new, "seq_cst"), 1
     ),
 )
-"""Raise the counter at an address, which other threads raise too, and return what it held."""
+"""Set a word to `new` if it still holds `old`, and say whether it did."""
 
 
 def _swap_float_mode(builder: Any, mode: Any) -> Any:

@@ -7,13 +7,15 @@ from typing import Any, TypeVar
 from abm._errors import InputError, Problems
 from abm._parameters.resolving import Surroundings, varying_values
 from abm._scenario.documents import check_nesting
+from abm._scenario.starts import require_countable_start
 from abm._schema.declaration import Address, dotted
 from abm._schema.parsing import Parser
 from abm._schema.rules import check_rules
 from abm._schema.settings import FORMAT, Settings
 from abm._schema.space import EDGE_LIST_KEYS
 from abm._space.fields import fields
-from abm._space.landscape import Landscape, load_landscape
+from abm._space.landscape import Landscape
+from abm._space.loading import load_landscape
 from abm._weather.calendar import calendar_of
 
 S = TypeVar("S", bound=Settings)
@@ -32,6 +34,7 @@ def checked(kind: type[S], document: Mapping[str, Any], folder: Path) -> S:
     check_rules(scenario, problems)
     _check_files(scenario, parser.faulty, problems)
     problems.raise_any()
+    require_countable_start(scenario)
     return scenario
 
 

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import tomli_w
 
-from abm._errors import Problems
+from abm._errors import located
 from abm._files.atomic import write_text
 from abm._files.free import require_free_file
 from abm._files.networks.graphs import save_in
@@ -23,7 +23,9 @@ class Scenario(Settings):
     """What to simulate. Its attributes are the keys of the scenario file.
 
     A scenario is checked in full when it is made, its files included, and never changes. In
-    Python, `Scenario(steps=40, hosts={...})` takes the same keys as the file.
+    Python, `Scenario(steps=40, hosts={...})` takes the same keys as the file. Its tables, such
+    as `space`, likewise have their keys as attributes; nothing else on them is public, nor is what
+    it inherits from pydantic.
     """
 
     _folder: Path
@@ -46,14 +48,12 @@ class Scenario(Settings):
         """Read a TOML file or a preset, and make any `changes` as `updated` does."""
         path = locate(source)
         document = read_document(path)
-        problems = Problems()
-        with problems.gathering(str(source)):
+        with located(source):
             origin = {path.resolve(): hashlib.sha256(path.read_bytes()).hexdigest()}
             folder = path.parent
             if folder == FOLDER:  # its own maps are bundled, but those that the user names are not
                 document, folder = cls.from_dict(document, folder=FOLDER).to_dict(), Path()
             return cls._changed(document, changes or {}, folder, origin)
-        raise problems.error()
 
     def updated(self, changes: Mapping[str, Any]) -> Self:
         """A copy with the dotted keys in `changes` set, or removed where their value is None."""
@@ -74,7 +74,11 @@ class Scenario(Settings):
         return scenario
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Scenario) and vars(self) == vars(other)
+        return (
+            isinstance(other, Scenario)
+            and vars(self) == vars(other)
+            and list(self.controls) == list(other.controls)  # they act in this order
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """The keys that were given, as nested dictionaries. Paths are absolute."""
