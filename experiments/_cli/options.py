@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from abm._errors import InputError, Problems
-from abm._toml_value import toml_value as toml_value
+from abm._toml_value import toml_value
 
 if TYPE_CHECKING:
     from abm import Scenario
@@ -28,6 +28,7 @@ SeedOption = Annotated[int | None, typer.Option(metavar="N", help="Fixes every r
 ReplicatesOption = Annotated[
     int | None, typer.Option(metavar="N", help="How many times to run it.")
 ]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 OverwriteOption = Annotated[
     bool, typer.Option("--overwrite", help="Replace what is already there.")
 ]

@@ -46,7 +46,7 @@ class Unknown:
 
 
 @dataclass(frozen=True, eq=False)
-class Optimum:
+class Minimum:
     """Where a search ended, and the sum of squares there."""
 
     position: Floats
@@ -55,15 +55,22 @@ class Optimum:
 
 
 class Objective:
-    """Residuals as a function of the `unknowns`. They are not finite where the model fails."""
+    """Residuals as a function of the `unknowns`. They are not finite where the model fails.
+
+    `together` gives those of several sets of values, where that is quicker than one by one.
+    """
 
     def __init__(
-        self, unknowns: Sequence[Unknown], residuals: Callable[[dict[str, float]], Floats]
+        self,
+        unknowns: Sequence[Unknown],
+        residuals: Callable[[dict[str, float]], Floats],
+        together: Callable[[list[dict[str, float]]], list[Floats]] | None = None,
     ) -> None:
         self.unknowns = unknowns
         self.lowest = np.array([each.position(each.low) for each in unknowns])
         self.highest = np.array([each.position(each.high) for each in unknowns])
         self._residuals = residuals
+        self._together = together
         self._latest: tuple[bytes, Floats] = (b"", np.empty(0))
 
     def values(self, position: Floats) -> dict[str, float]:
@@ -86,22 +93,27 @@ class Objective:
         return total if math.isfinite(total) else math.inf
 
     def jacobian(self, position: Floats, free: Iterable[int]) -> Floats:
-        here, columns = self.residuals(position), []
+        positions, steps = [position], []
         for index in free:
             room = position[index] + _DIFFERENCE_STEP <= self.highest[index]
-            step = _DIFFERENCE_STEP if room else -_DIFFERENCE_STEP
-            there = self.residuals(moved(position, index, position[index] + step))
-            columns.append((there - here) / step)
-        return np.nan_to_num(np.column_stack(columns), posinf=0, neginf=0)
+            steps.append(_DIFFERENCE_STEP if room else -_DIFFERENCE_STEP)
+            positions.append(moved(position, index, position[index] + steps[-1]))
+        with np.errstate(all="ignore"):
+            if self._together:
+                here, *there = self._together(list(map(self.values, positions)))
+            else:
+                here, *there = map(self.residuals, positions)
+            slopes = (np.array(there) - here).T / steps
+        return np.asarray(np.nan_to_num(slopes, posinf=0, neginf=0))
 
     def descend(
         self, start: Floats, *, holding: int | None = None, tolerance: float = 1e-12
-    ) -> Optimum:
+    ) -> Minimum:
         """The nearest minimum. The unknown at index `holding` stays where it starts."""
         start = np.clip(start, self.lowest, self.highest)
         free = [index for index in range(len(start)) if index != holding]
         if not free or math.isinf(self.deviance(start)):
-            return Optimum(start, self.deviance(start), converged=not free)
+            return Minimum(start, self.deviance(start), converged=not free)
 
         def at(shift: Floats) -> Floats:
             return moved(start, free, start[free] + shift - origin)
@@ -122,9 +134,9 @@ class Objective:
                 xtol=1e-10,
                 max_nfev=_MAX_ITERATIONS if tolerance < ROUGH else _MAX_ROUGH_ITERATIONS,
             )
-        return Optimum(at(found.x), 2 * float(found.cost), converged=found.status > 0)
+        return Minimum(at(found.x), 2 * float(found.cost), converged=found.status > 0)
 
-    def scan(self, optimum: Optimum) -> Optimum:
+    def scan(self, optimum: Minimum) -> Minimum:
         """Try a grid for each unknown with no slope to follow, such as a threshold."""
         slopes = self.jacobian(optimum.position, range(len(self.unknowns)))
         for index in np.flatnonzero(~slopes.any(axis=0)).tolist():
@@ -138,7 +150,7 @@ class Objective:
     def scattered(self, center: Floats, count: int, *, factor: float | Floats) -> Floats:
         """`count` starts spread evenly within `factor` times of `center`, the same on each run."""
         low, high = self.box(center, factor)
-        return np.asarray(low + qmc.Halton(len(center), seed=0).random(count) * (high - low))
+        return np.asarray(low + qmc.Halton(len(center), rng=0).random(count) * (high - low))
 
     def box(self, center: Floats, factor: float | Floats) -> tuple[Floats, Floats]:
         reach = np.log(factor)

@@ -12,13 +12,19 @@ import tomli_w
 
 from abm._errors import InputError
 from abm._files.atomic import write_text
-from abm._results.folder import SCENARIO as SCENARIO
 from abm._scenario.documents import Document
 from abm._scenario.scenario import Scenario
 from abm._schema.settings import FORMAT
 from experiments._runs.backlog import Backlog
 from experiments._runs.cluster import Cluster, connect
-from experiments._runs.folder import JOURNALS, claim, loan, locked, require_same_versions
+from experiments._runs.folder import (
+    JOURNALS,
+    claim,
+    locked,
+    numerical_versions,
+    require_same_versions,
+    temporary_folder,
+)
 from experiments._runs.inputs import Inputs
 from experiments._runs.job import Job, Point, Row, Task
 from experiments._runs.journal import Journal
@@ -28,6 +34,7 @@ from experiments._runs.survey import Survey
 MAX_WORKERS = 1024
 
 _SECONDS_WORTH_WORKERS = 4.0  # they take about half of this to start
+_NOT_IDENTITY = ("format", "seed", "replicates")
 
 _log = logging.getLogger("cotesia")
 
@@ -71,6 +78,7 @@ class Experiment:
         scenarios: By the name of the file in which a copy of each is kept. The first one's seed
             is the experiment's.
         design: All else that fixes which runs are done, as plain values.
+        samplers: The packages that choose its points. Another version may choose others.
     """
 
     def __init__(
@@ -80,6 +88,7 @@ class Experiment:
         survey: Survey,
         replicates: int,
         venue: Venue,
+        samplers: Iterable[str] = (),
     ) -> None:
         self.scenarios = list(scenarios.values())
         self.survey = survey
@@ -90,10 +99,11 @@ class Experiment:
         self.texts: dict[str, str] = {}
         """The copies of the scenarios."""
         self._design = design
+        self._installed = numerical_versions(samplers)
         self._venue = venue
         self._documents = {name: self.document(each) for name, each in scenarios.items()}
         self._done = self._expected = 0
-        self.folder = loan(self) if venue.out is None else Path(venue.out).absolute()
+        self.folder = temporary_folder(self) if venue.out is None else Path(venue.out).absolute()
 
     @contextmanager
     def opened(self, runs: int) -> Iterator[None]:
@@ -115,7 +125,7 @@ class Experiment:
         with closing(self._journal(points, replicates)) as journal:
             runs = len(points) * len(replicates)
             if journal.done < runs:
-                require_same_versions(self.folder, self.versions)
+                require_same_versions(self.folder, self.versions, self._installed)
             if journal.done and runs == self._expected:
                 _log.info("Resuming: %s of %s runs are done.", f"{journal.done:,}", f"{runs:,}")
             self._advance(journal.done)
@@ -125,9 +135,9 @@ class Experiment:
         return journal
 
     def document(self, scenario: Scenario) -> Document:
-        """A scenario as a file in the folder must write it, without its seed and replicates."""
+        """A scenario with its files' paths in the folder, less what does not tell it apart."""
         document = self.inputs.relocated(scenario)
-        return {name: item for name, item in document.items() if name not in ("seed", "replicates")}
+        return {name: item for name, item in document.items() if name not in _NOT_IDENTITY}
 
     def text(self, document: Document) -> str:
         return tomli_w.dumps({"format": FORMAT, **document, "seed": self.seed})
@@ -150,6 +160,7 @@ class Experiment:
             seed=self.scenarios[0].seed,
             replicates=self.replicates,
             copies=[*self._documents, *self.inputs.digests],
+            installed=self._installed,
             overwrite=self._venue.overwrite,
         )
         self.inputs.copy_to(self.folder)

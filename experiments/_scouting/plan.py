@@ -10,7 +10,7 @@ import pandas as pd
 
 from abm._errors import InputError
 from abm._sequential import Decision, SequentialPlan
-from experiments._fitting.results import FORMAT, plain
+from experiments._fitting.results import FORMAT, for_json
 from experiments._scouting.performance import exact_performance, wald_performance
 
 if TYPE_CHECKING:
@@ -52,10 +52,10 @@ class SamplingPlan:
         lines = ("slope", "lower_intercept", "upper_intercept")
         found = asdict(self._plan) | {name: getattr(self._plan, name) for name in lines}
         rest = {name: value for name, value in vars(self).items() if name != "_plan"}
-        return dict(plain({"format": FORMAT} | found | rest))
+        return dict(for_json({"format": FORMAT} | found | rest))
 
-    def figure(self) -> "Figure":
-        """The stop lines, the chance of treating and the effort."""
+    def plot(self) -> "Figure":
+        """Draw the stop lines, the chance of treating and the effort."""
         from viz._scouting.curves import plan_figure
 
         return plan_figure(self._plan, self.threshold, self.performance, self.precision)

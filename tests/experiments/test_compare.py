@@ -3,7 +3,8 @@ import pytest
 from scipy import stats
 
 from experiments import compare
-from experiments._estimates import chances, differences, means
+from experiments._statistics.intervals import chances, differences, means
+from experiments._text.outcomes import worded
 from tests.cli import cotesia
 from tests.experiments.scenarios import RANDOM_START, field, geometric
 
@@ -63,12 +64,12 @@ def test_a_difference_is_called_noise_exactly_when_the_paired_test_finds_none():
     assert any(verdicts)
 
 
-def test_cautions_on_what_cannot_be_compared():
+def test_warnings_on_what_cannot_be_compared():
     derived = geometric({"economics.injury_level": None, "controls.spray.host_survival": 0.5})
     other = derived.updated({"steps": 5, "controls.spray.cost": 20})
-    cautions = " ".join(compare([derived, other], replicates=1).cautions)
+    warnings = " ".join(compare([derived, other], replicates=1).warnings)
     for words in ("injury level is derived", "differ in steps", "One replicate"):
-        assert words in cautions
+        assert words in warnings
 
 
 def test_the_command_takes_files_or_changes_to_one_scenario(tmp_path):
@@ -101,3 +102,8 @@ def test_bad_strategies_are_refused(tmp_path, options, message):
     ended = cotesia("compare", "farm", *options, "--out", tmp_path / "out")
     assert ended.status == 2
     assert message in ended.err
+
+
+def test_a_mean_is_never_rounded_out_of_its_interval():
+    assert worded("cost", 395.7, 395.6, 395.8) == "395.7 (395.6 to 395.8)"
+    assert worded("cost", 395.7, 390.2, 401.2) == "396 (390 to 401)"
