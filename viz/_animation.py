@@ -1,7 +1,6 @@
 """A GIF of a result's maps, above its pest series."""
 
 import math
-import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -15,7 +14,7 @@ from abm._files.free import require_free_file
 from viz._maps import colormap_of, draw_density, kept_steps, scale_for, thinned, visible
 from viz._overview import is_spatial
 from viz._series import SeriesCharts, short
-from viz._style import INK, new_figure, plain, stacked
+from viz._style import INK, missing_glyphs_allowed, new_figure, plain, stacked
 
 MOST_FRAMES = 200
 _MOST_MAPS = 4
@@ -27,8 +26,7 @@ def animate(result: Result, path: str | Path, *, overwrite: bool = False) -> Non
     path = Path(path)
     require_free_file(path, overwrite=overwrite, option="overwrite=True")
     path.parent.mkdir(parents=True, exist_ok=True)
-    with atomic_path(path) as scratch, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    with atomic_path(path) as scratch, missing_glyphs_allowed():
         frames = _frames(result)
         next(frames).save(
             scratch,

@@ -15,17 +15,13 @@ from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
 from abm import Result
+from viz._classes import commonest_classes
 from viz._network.drawing import draw_network
-from viz._style import HOST_COLORMAP, PALETTE, PARASITOID_COLORMAP, needs_log, plain
+from viz._style import HOST_COLORMAP, PARASITOID_COLORMAP, needs_log, plain
 
 _MOST_PIXELS = 1024  # along a side; a larger map is thinned, as it could not be seen anyway
 _DECADES = 6  # of a log scale; what is lower takes its lowest color
 _OTHER_CLASSES = "#BBBBBB"
-# Petroff's ten colors for color-blind readers, where they can show every class and six cannot.
-_TEN_COLORS = (
-    *("#3F90DA", "#FFA90E", "#BD1F01", "#94A4A2", "#832DB6"),
-    *("#A96B59", "#E76300", "#B9AC70", "#717581", "#92DADD"),
-)
 
 
 def thinned(maps: xr.Dataset) -> xr.Dataset:
@@ -86,19 +82,16 @@ def visible(values: NDArray[np.float64], scale: Normalize) -> NDArray[np.float64
 def draw_classes(axes: Axes, maps: xr.Dataset, species: str) -> None:
     """Draw the commonest land classes. `species` tells which cells are patches."""
     classes, patches = maps["land_class"].to_numpy(), ~np.isnan(maps[species].to_numpy())
-    names, counts = np.unique(classes[patches], return_counts=True)
-    palette = _TEN_COLORS if 6 < len(names) <= len(_TEN_COLORS) else PALETTE[:6]
-    shown = np.sort(names[np.argsort(-counts, kind="stable")[: len(palette)]])
-    colors = [*palette[: len(shown)], _OTHER_CLASSES]
-    codes = np.select([classes == name for name in shown], range(len(shown)), len(shown))
+    shown = commonest_classes(classes, patches)
+    colors = [*shown.colors, _OTHER_CLASSES]
     _draw_grid(
         axes,
         maps,
-        np.where(patches, codes, np.nan),
-        Normalize(-0.5, len(shown) + 0.5),
+        np.where(patches, shown.codes, np.nan),
+        Normalize(-0.5, len(colors) - 0.5),
         ListedColormap(colors),
     )
-    labels = [*(plain(name) or "none" for name in shown), *["other"] * (len(names) > len(shown))]
+    labels = [*(plain(name) or "none" for name in shown.names), *["other"] * shown.has_others]
     handles = [
         Patch(color=color, label=label) for color, label in zip(colors, labels, strict=False)
     ]

@@ -1,7 +1,10 @@
 """The look that all figures share. It never touches matplotlib's global settings."""
 
+import io
 import textwrap
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -70,13 +73,27 @@ def needs_log(values: ArrayLike) -> bool:
     return bool(positive.size) and bool(positive.max() > _WIDE_RANGE * np.quantile(positive, 0.25))
 
 
-def save_figure(figure: Figure, path: Path) -> None:
-    """Write a figure as a PNG file, whole or not at all."""
-    on_screen = figure.dpi
-    figure.set_dpi(DPI)
+@contextmanager
+def missing_glyphs_allowed() -> Iterator[None]:
+    """A box in place of a letter in a user's title is no failure."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+def png_bytes(figure: Figure, dpi: int = DPI) -> bytes:
+    on_screen, picture = figure.dpi, io.BytesIO()
+    figure.set_dpi(dpi)
     try:
-        with atomic_path(path) as scratch, warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing")  # a box in a title is no failure
-            FigureCanvasAgg(figure).print_png(scratch)  # `savefig` would draw it all twice
+        with missing_glyphs_allowed():
+            # `savefig` would draw it all twice.
+            FigureCanvasAgg(figure).print_png(picture, metadata={"Software": None})
     finally:
         figure.set_dpi(on_screen)
+    return picture.getvalue()
+
+
+def save_figure(figure: Figure, path: Path) -> None:
+    """Write a figure as a PNG file, whole or not at all."""
+    with atomic_path(path) as scratch:
+        scratch.write_bytes(png_bytes(figure))

@@ -11,10 +11,12 @@ import numpy as np
 from abm._errors import InputError, Problems
 from abm._files.networks.graphs import from_graph, is_graph
 from abm._scenario.documents import split_key, to_plain
+from abm._scenario.inline import inline_toml
+from abm._scenario.lookup import value_under
 from abm._scenario.scenario import Scenario
 from experiments._runs.job import Point
 from experiments._runs.survey import require_size, survey
-from experiments._text.settings import setting, settings
+from experiments._text.settings import settings
 
 Vary = Mapping[str, Iterable[Any]]
 """For each dotted key, a list of values, or a range as the tuple (low, high)."""
@@ -95,7 +97,7 @@ def is_number(value: object) -> bool:
 
 def label(value: Any) -> float | str:
     """A value as it stands in a table."""
-    return value if is_number(value) else setting(value)
+    return value if is_number(value) else inline_toml(value)
 
 
 def identity_of(axes: Axes) -> dict[str, Any]:
@@ -122,16 +124,10 @@ def with_whole_spans(scenario: Scenario, axes: Axes) -> Axes:
         if isinstance(axis, Span) and not isinstance(axis.low + axis.high, int):
             probe[key] = axis.high if isinstance(axis.low, int) else axis.low
     survey([scenario], [Point(probe)])
-    document = scenario.updated(probe).to_dict()
+    probed = scenario.updated(probe)
     return {
-        key: Span(axis.low, axis.high, isinstance(_found(document, key), int))
+        key: Span(axis.low, axis.high, isinstance(value_under(probed, split_key(key)), int))
         if isinstance(axis, Span)
         else axis
         for key, axis in axes.items()
     }
-
-
-def _found(document: Any, key: str) -> object:
-    for part in split_key(key):
-        document = document[int(part)] if isinstance(document, list) else document.get(part, {})
-    return document

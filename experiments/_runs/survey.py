@@ -9,9 +9,9 @@ from abm._errors import InputError, suggestion
 from abm._files.networks.network import Network
 from abm._plan import simulated_landscape
 from abm._results.outcomes import outcome_names
+from abm._scenario.inline import inline_toml
 from abm._scenario.scenario import Scenario
 from experiments._runs.job import Point
-from experiments._text.settings import setting
 
 MAX_POINTS = 1_000_000
 MAX_RUNS = 10_000_000
@@ -67,7 +67,7 @@ def survey(scenarios: Sequence[Scenario], points: Sequence[Point]) -> Survey:
         try:
             scenario = scenarios[point.scenario].updated(point.changes)
         except InputError as error:
-            where = ", ".join(f"{key}={setting(value)}" for key, value in point.changes.items())
+            where = ", ".join(f"{key}={inline_toml(value)}" for key, value in point.changes.items())
             for problem in error.problems:
                 problems.setdefault(problem, f"With {where}: {problem}")
             if len(problems) >= _MOST_PROBLEMS:

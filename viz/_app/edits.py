@@ -1,14 +1,14 @@
 """From what a visitor types or clicks to changes of dotted keys."""
 
-import json
-import re
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Container, Sequence
 from itertools import count
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
 from abm import InputError, Scenario
 from abm._scenario.documents import split_key, to_plain
+from abm._scenario.inline import inline_toml
+from abm._scenario.lookup import value_under
 from abm._schema.declaration import Declared, Section, declarations, dotted
 from abm._toml_value import toml_value
 
@@ -36,7 +36,7 @@ def typed(scenario: Scenario, key: str, text: str) -> Changes:
     field, text = _declared(scenario, [*parents, name]), text.strip()
     table = _declared(scenario, parents)
     if name == "model" and table and text in (kinds := models_of(table)):
-        given, known = to_plain(_value(scenario, parents)), declarations(kinds[text])
+        given, known = to_plain(value_under(scenario, parents)), declarations(kinds[text])
         kept = {key: value for key, value in given.items() if key in known and key != "model"}
         return {dotted(tuple(parents)): _new_table(kinds[text], kept)}
     if not text:
@@ -76,41 +76,22 @@ def models_of(field: Declared) -> dict[str, type[Section]]:
 
 def as_text(value: object) -> str:
     """A value as it stands in a text box: inline TOML, and a lone word without quotes."""
-    plain = to_plain(value, lambda leaf: leaf.name if isinstance(leaf, Path) else leaf)
-    return "" if plain is None else plain if isinstance(plain, str) else _inline(plain)
+    return "" if value is None else inline_toml(to_plain(value, _brief))
 
 
 def value_at(scenario: Scenario, key: str) -> Any:
     """What stands under a dotted key, or None."""
-    return _value(scenario, split_key(key))
+    return value_under(scenario, split_key(key))
 
 
-def _inline(value: object) -> str:
-    if isinstance(value, dict):
-        pairs = (
-            f"{name if re.fullmatch(r'[A-Za-z0-9_-]+', name) else _inline(name)} = {_inline(item)}"
-            for name, item in value.items()
-        )
-        return f"{{ {', '.join(pairs)} }}"
-    if isinstance(value, list):
-        return f"[{', '.join(map(_inline, value))}]"
-    if isinstance(value, float):
-        return repr(value).removesuffix(".0")
-    return json.dumps(value, ensure_ascii=False) if isinstance(value, str | bool) else str(value)
-
-
-def _value(scenario: Scenario, parts: list[str]) -> Any:
-    value: Any = scenario
-    for part in parts:
-        holder = vars(value) if isinstance(value, Section) else value
-        if isinstance(holder, tuple):
-            holder = {str(i): item for i, item in enumerate(holder)}
-        value = holder.get(part) if isinstance(holder, Mapping) else None
-    return value
+def _brief(leaf: object) -> object:
+    if isinstance(leaf, float) and repr(leaf).endswith(".0"):
+        return int(leaf)
+    return leaf.name if isinstance(leaf, Path) else leaf
 
 
 def _declared(scenario: Scenario, parts: list[str]) -> Declared | None:
-    section = _value(scenario, parts[:-1]) if parts else None
+    section = value_under(scenario, parts[:-1]) if parts else None
     return declarations(type(section)).get(parts[-1]) if isinstance(section, Section) else None
 
 

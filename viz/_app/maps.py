@@ -14,14 +14,14 @@ from abm._arrays import Floats
 from viz._app.geometry import Geometry, Point
 from viz._app.history import Snapshot
 from viz._app.strategy import Strategy
-from viz._style import HOST_COLORMAP, INK, PALETTE, PARASITOID_COLORMAP
+from viz._classes import MOST_CLASSES, commonest_classes
+from viz._style import HOST_COLORMAP, INK, PARASITOID_COLORMAP
 
 Codes = NDArray[np.uint8]
 
 SHADES = 254
 EMPTY, NO_PATCH = 254, 255
-_REFUGE, _TREATED = 8, 9
-_MOST_CLASSES = 6
+_REFUGE, _TREATED = MOST_CLASSES + 1, MOST_CLASSES + 2
 _PLAIN = "#E4E7EB"
 _REFUGE_COLOR = "#B8408F"  # darker than any class, and lighter than a treatment
 _DECADES = 4
@@ -37,20 +37,19 @@ class Atlas:
         landscape = geometry.landscape
         self._patches = geometry.shown(landscape.patches)
         self._classes = None if landscape.classes is None else geometry.shown(landscape.classes)
-        self._land = np.full(self._patches.shape, _MOST_CLASSES, dtype=np.uint8)
-        self._legend = []
+        self._land = np.zeros(self._patches.shape, dtype=np.uint8)
+        self._legend: list[str] = []
+        self._colors: list[str] = []
         if self._classes is not None:
-            names, counts = np.unique(self._classes[self._patches], return_counts=True)
-            commonest = np.sort(names[np.argsort(-counts, kind="stable")[:_MOST_CLASSES]])
-            for code, name in enumerate(commonest):
-                self._land[self._classes == name] = code
-            self._legend = [str(name) or "no class" for name in commonest]
-            self._legend += ["other"] * (len(names) > _MOST_CLASSES)
+            shown = commonest_classes(self._classes, self._patches)
+            self._land, self._colors = shown.codes, [*map(_pale, shown.colors)]
+            self._legend = [name or "no class" for name in shown.names]
+            self._legend += ["other"] * shown.has_others
         self._land[~self._patches] = NO_PATCH
 
     def scene(self) -> dict[str, Any]:
         """What stays the same through a run."""
-        land = [*map(_pale, PALETTE[:_MOST_CLASSES]), _PLAIN, _PLAIN, _REFUGE_COLOR, INK]
+        land = [*self._colors, *[_PLAIN] * (_REFUGE - len(self._colors)), _REFUGE_COLOR, INK]
         return self._geometry.drawing() | {
             "patches": self._geometry.landscape.size,
             "land": self._land,

@@ -1,14 +1,14 @@
 """What a section of a report is made of. A plain string is a paragraph."""
 
 import base64
-import io
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import ClassVar, Literal
 
 from matplotlib.figure import Figure
+
+from viz._style import png_bytes
 
 _DPI = 150
 _MOST_ROWS = 200
@@ -30,11 +30,7 @@ class Chart:
     def _png(self) -> bytes:
         if isinstance(self.figure, Path):
             return self.figure.read_bytes()
-        picture = io.BytesIO()
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing")
-            self.figure.savefig(picture, format="png", dpi=_DPI, metadata={"Software": None})
-        return picture.getvalue()
+        return png_bytes(self.figure, _DPI)
 
 
 @dataclass(frozen=True)
