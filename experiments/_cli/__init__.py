@@ -1,5 +1,6 @@
 """The command line. Its modules import what is heavy only when their command runs."""
 
+import inspect
 import io
 import sys
 from importlib import metadata
@@ -70,7 +71,18 @@ def build_app() -> typer.Typer:
 
     for module in _COMMANDS:
         module.register(cli)
+    _keep_summaries_whole(cli)
     return cli
+
+
+def _keep_summaries_whole(cli: typer.Typer) -> None:
+    """Click cuts a summary off at the end of the line, unless it is given as the short help."""
+    for command in cli.registered_commands:
+        summary = (command.help or inspect.getdoc(command.callback) or "").split("\n\n")[0]
+        command.short_help = " ".join(summary.split())
+    for group in cli.registered_groups:
+        if group.typer_instance:
+            _keep_summaries_whole(group.typer_instance)
 
 
 def main(arguments: list[str] | None = None) -> None:

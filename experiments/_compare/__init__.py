@@ -7,7 +7,7 @@ from typing import Any
 from abm._errors import InputError
 from abm._scenario.scenario import Scenario
 from experiments._compare.result import Comparison
-from experiments._findings.base import reported_outcomes
+from experiments._findings.outcomes import asked_outcomes
 from experiments._runs.experiment import Experiment, Progress, Venue, prepared
 from experiments._runs.job import Point
 from experiments._runs.survey import require_size, survey
@@ -16,7 +16,6 @@ from experiments._runs.table import RunTable
 MAX_STRATEGIES = 50
 REPLICATES = 30
 
-_USUAL = ("net_return", "mean_pest", "injured", "above_injury", "cost", "treatments")
 
 Strategy = Scenario | str | Path
 
@@ -51,12 +50,12 @@ def compare(
     require_size(len(names), count)
     points = [Point({}, place) for place in range(len(names))]
     found = survey(scenarios, points)
-    reported = reported_outcomes(outcomes, found, _USUAL)
+    asked = asked_outcomes(outcomes, found)
     files = {f"strategy-{place}.toml": each for place, each in enumerate(scenarios, start=1)}
     experiment = Experiment(files, {"command": "compare", "names": names}, found, count, venue)
     with experiment.opened(len(names) * count):
         table = RunTable(experiment, ["strategy"], lambda i: [names[i]], experiment.run(points))
-        result = Comparison(table, reported, names)
+        result = Comparison(table, asked, names)
         if out is not None:
             result._save()
     return result

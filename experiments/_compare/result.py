@@ -28,9 +28,10 @@ class Comparison(Findings):
     """What `compare` returns."""
 
     _kind = "Comparison"
+    _usual = ("net_return", "mean_pest", "injured", "above_injury", "cost", "treatments")
 
     def __init__(self, table: RunTable, outcomes: list[str], names: list[str]) -> None:
-        super().__init__(table, outcomes)
+        super().__init__(table, outcomes, {})
         self._names = names
 
     @cached_property
@@ -68,7 +69,7 @@ class Comparison(Findings):
         """Draw the means of any outcome, and beside them the differences from the baseline."""
         outcome, names = outcome or self._outcomes[0], self._names
         figure = new_figure(9, 1.1 + 0.42 * len(names))
-        left, right = figure.subplots(1, 2, sharey=True)
+        left, right = figure.subplots(1, 2, sharey=True, gridspec_kw={"wspace": 0.08})
         draw_intervals(tidy(left, x=titled(outcome)), names, band_of(self._table, outcome))
         gaps = [(math.nan,) * 3, *(gap[:3] for gap in self._from_baseline(outcome))]
         mean, low, high = np.array(gaps).T
@@ -95,6 +96,11 @@ class Comparison(Findings):
         first, *others = map(_terms, experiment.scenarios)
         if unlike := [key for key in first if any(each[key] != first[key] for each in others)]:
             yield f"The strategies differ in {' and '.join(unlike)}, so are not measured alike."
+        if "net_return" in self._left_out and "cost" in self._outcomes:
+            yield (
+                f"The strategies are ranked by {self._outcomes[0]}, whatever they cost. Give "
+                "economics.crop_value to rank them by net_return."
+            )
         values = self._table.values("mean_pest")
         if experiment.replicates == 1:
             yield "One replicate cannot tell a difference from luck. Raise --replicates."
@@ -113,7 +119,8 @@ class Comparison(Findings):
         yield Section("Strategies", [self._means(range(len(self._names)), self._basis())])
         save_figure(self.plot(), self._path(FIGURE))
         charts = [
-            Chart(
+            self._sameness(name, "under every strategy")
+            or Chart(
                 self.plot(name) if i else self._path(FIGURE),
                 f"{titled(name)}. {self._basis()}"
                 + " Triangles are lower bounds." * bool(whether(name)),

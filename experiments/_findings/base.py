@@ -1,5 +1,6 @@
 """What the results of all experiments share: their runs, their means and their report."""
 
+import math
 import shlex
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
@@ -7,36 +8,29 @@ from functools import cached_property
 from pathlib import Path
 from typing import ClassVar
 
+import numpy as np
 import pandas as pd
 
 from abm._results.outcomes import whether
-from experiments._design.axes import Axes, Choices
+from experiments._design.axes import Axes, Choices, Span
+from experiments._design.flattening import flattening_warnings
+from experiments._findings.outcomes import left_out
 from experiments._runs.experiment import Experiment
 from experiments._runs.folder import REPORT, RUNS, SUMMARY, listed_versions
 from experiments._runs.job import FAILED
-from experiments._runs.survey import Survey
 from experiments._runs.table import RunTable
-from experiments._text.outcomes import meaning, titled, worded
+from experiments._text.outcomes import glossed, titled, worded
 from experiments._text.spreadsheet import write_csv
 from viz._experiments.means import Band
 from viz._report import Listing, Part, Report, Section, Table
+
+_ROUNDING = 1e-12  # means that differ by less than this share of their size are the same
+_DIGITS_OF_A_RANGE = 4
 
 
 def band_of(table: RunTable, outcome: str) -> Band:
     found = table.estimates(outcome)
     return Band(found.mean, found.low, found.high, table.happened(outcome) < 1)
-
-
-def reported_outcomes(
-    outcomes: str | Sequence[str] | None, survey: Survey, usual: Sequence[str]
-) -> list[str]:
-    """The outcomes to report: those asked for, or else the `usual` ones that are measured."""
-    if not outcomes:
-        return [name for name in usual if survey.outcomes.get(name)]
-    names = [outcomes] if isinstance(outcomes, str) else list(dict.fromkeys(outcomes))
-    for name in names:
-        survey.require(name)
-    return names
 
 
 def vary_options(experiment: Experiment, axes: Axes) -> Iterator[str]:
@@ -56,10 +50,14 @@ class Findings(ABC):
     """What an experiment found."""
 
     _kind: ClassVar[str]
+    _usual: ClassVar[tuple[str, ...]] = ()
+    """The outcomes to report where none are asked for."""
 
-    def __init__(self, table: RunTable, outcomes: list[str]) -> None:
+    def __init__(self, table: RunTable, outcomes: list[str], axes: Axes) -> None:
         self._table = table
-        self._outcomes = outcomes
+        self._axes = axes
+        self._left_out = {} if outcomes else left_out(table, self._usual)
+        self._outcomes = outcomes or [name for name in self._usual if name not in self._left_out]
 
     @property
     @abstractmethod
@@ -98,6 +96,7 @@ class Findings(ABC):
     def _warnings(self) -> Iterator[str]:
         table = self._table
         yield from table.notes
+        yield from flattening_warnings(table.experiment.scenarios[0], self._axes)
         if failed := table.statuses[FAILED]:
             yield (
                 f"{failed:,} of {table.size:,} runs failed, and are left out of the means. "
@@ -165,9 +164,33 @@ class Findings(ABC):
             worded(outcome, found.mean[i], found.low[i], found.high[i], happened[i]) for i in places
         ]
 
+    def _is_constant(self, outcome: str) -> bool:
+        """Whether every combination has the same mean."""
+        mean = self._table.estimates(outcome).mean
+        return bool(np.ptp(mean) <= _ROUNDING * np.abs(mean).max())
+
+    def _sameness(self, outcome: str, among: str = "in every combination") -> str:
+        """What stands in place of a chart that would be blank; or nothing, if it would not."""
+        if not self._is_constant(outcome):
+            return ""
+        cell, *others = set(self._cells(outcome, range(self._table.points)))
+        return "" if others else f"{titled(outcome)} is the same {among}: {cell}."
+
     def _where(self, place: int) -> str:
-        pairs = zip(self._table.keys, _texts(self._table.labels(place)), strict=True)
-        return ", ".join(f"{key} = {value}" for key, value in pairs)
+        settings = self._settings(self._table, place)
+        return ", ".join(
+            f"{key} {'=' if exact else '≈'} {text}"
+            for key, (text, exact) in zip(self._table.keys, settings, strict=True)
+        )
+
+    def _settings(self, table: RunTable, place: int) -> Iterator[tuple[str, bool]]:
+        """Each key's value as text, and whether that is all of it."""
+        for key, value in zip(table.keys, table.labels(place), strict=True):
+            if isinstance(value, str):
+                yield value, True
+                continue
+            text = f"{value:.{_digits(value, self._axes.get(key))}g}"
+            yield text, float(text) == value
 
     def _means(self, places: Sequence[int], caption: str, table: RunTable | None = None) -> Table:
         table = table or self._table
@@ -175,7 +198,10 @@ class Findings(ABC):
         return Table(
             [*table.keys, *map(titled, self._outcomes)],
             [
-                [*_texts(table.labels(i)), *(cell.replace(" (", "\n(") for cell in cells)]
+                [
+                    *(text for text, _ in self._settings(table, i)),
+                    *(cell.replace(" (", "\n(") for cell in cells),
+                ]
                 for i, *cells in zip(places, *columns, strict=True)
             ],
             caption,
@@ -188,8 +214,10 @@ class Findings(ABC):
         )
 
     def _glossary(self) -> Section:
-        rows = [[name, meaning(name)] for name in self._outcomes]
-        return Section("What the outcomes mean", [Table(["outcome", "meaning"], rows)])
+        table = Table(["outcome", "meaning"], [[titled(n), glossed(n)] for n in self._outcomes])
+        absent = (f"{titled(name)}, as {why}" for name, why in self._left_out.items())
+        notes = [f"Left out: {'; '.join(absent)}."] if self._left_out else []
+        return Section("What the outcomes mean", [table, *notes])
 
     def _redo(self) -> Iterator[Part]:
         experiment = self._table.experiment
@@ -207,5 +235,10 @@ class Findings(ABC):
             yield Listing("\n".join(lines), "The SHA-256 of each input file", folded=True)
 
 
-def _texts(labels: Sequence[float | str]) -> list[str]:
-    return [item if isinstance(item, str) else f"{item:.7g}" for item in labels]
+def _digits(value: float, axis: Span | Choices | None) -> int:
+    """A value sampled from a range is shown only as finely as tells where in it it lies."""
+    if not isinstance(axis, Span) or axis.whole:
+        return 7
+    size = max(abs(value), 1e-300)
+    beyond = math.ceil(math.log10(max(1, size / (axis.high - axis.low))))
+    return max(_DIGITS_OF_A_RANGE + beyond, len(f"{size:.0f}") if size < 1e7 else 0)

@@ -10,11 +10,11 @@ from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 
 from abm._arrays import Floats
-from abm._results.outcomes import is_yes_or_no, whether
+from abm._results.outcomes import whether
 from experiments._design.points import Grid
 from experiments._findings.base import band_of
 from experiments._runs.table import RunTable
-from experiments._statistics.intervals import chances, means
+from experiments._statistics.intervals import estimates_of, means, possible
 from experiments._text.outcomes import is_share, titled
 from viz._experiments.means import (
     Band,
@@ -90,9 +90,12 @@ class GridFigure:
         titles, band, note = self._arranged()
         figure, panels = _panels(len(titles))
         known = band.mean[np.isfinite(band.mean)]
-        scale = Normalize(*(known.min(), known.max()) if known.size else (0, 1))
+        low, high = (known.min(), known.max()) if known.size else (0, 0)
+        if low == high:  # matplotlib would make up a range around it, below 0 too
+            low, high = sorted((0, high or 1))
+        scale = Normalize(low, high)
         if _is_wide(band.mean):
-            scale = LogNorm(known.min(), known.max())
+            scale = LogNorm(low, high)
         x, y = self.grid.labels_of(self.x), self.grid.labels_of(self.by)
         for panel, axes in enumerate(panels):
             tidy(axes, x=self.x, y=self.by, title=titles[panel])
@@ -109,12 +112,13 @@ class GridFigure:
         values = self._by_panel(self.table.values(self.outcome), rest)
         event = whether(self.outcome)
         missed = self._by_panel(self.table.values(event), rest) == 0 if event else values < -np.inf
-        estimate, note = chances if is_yes_or_no(self.outcome) else means, ""
+        note = ""
         if len(values) > _MOST_PANELS:
             # Within each replicate, as the runs of one share their luck.
             values, missed = values.mean(axis=0, keepdims=True), missed.any(axis=0, keepdims=True)
-            estimate, note, rest = means, f"Averaged over {', '.join(rest)}.", []
-        found = estimate(values.reshape(-1, values.shape[-1]))
+            note, rest = f"Averaged over {', '.join(rest)}.", []
+        rows = values.reshape(-1, values.shape[-1])
+        found = possible(self.outcome, means(rows)) if note else estimates_of(self.outcome, rows)
         mean, low, high = (
             item.reshape(values.shape[:-1]) for item in (found.mean, found.low, found.high)
         )

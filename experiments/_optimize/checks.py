@@ -4,6 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from abm._scenario.documents import split_key, to_plain
+from abm._scenario.lookup import value_under
+from experiments._design.axes import label
 from experiments._optimize.trials import Trial, Trials
 from experiments._runs.experiment import Experiment
 from experiments._runs.folder import CHECKS
@@ -51,8 +54,14 @@ def check_on_fresh_seeds(experiment: Experiment, trials: Trials) -> Checks | Non
 
     def labels(place: int) -> list[float | str]:
         if place % 2 == 0:
-            return [AS_GIVEN, *[""] * len(trials.axes)]
+            return [AS_GIVEN, *(_as_given(experiment, key) for key in trials.axes)]
         return [f"check {place // 2 + 1}", *trials.labels(checked[place // 2].number)]
 
     table = RunTable(experiment, ["strategy", *trials.axes], labels, rows, CHECKS, count)
     return Checks(checked, passed, table)
+
+
+def _as_given(experiment: Experiment, key: str) -> float | str:
+    scenario = experiment.scenarios[0]
+    value = to_plain(value_under(scenario, split_key(key)))
+    return label(experiment.inputs.relocated(value, scenario._folder))

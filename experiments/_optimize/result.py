@@ -13,6 +13,7 @@ from abm._results.folder import SCENARIO
 from abm._scenario.scenario import Scenario
 from experiments._findings.base import Findings, vary_options
 from experiments._findings.differences import Difference, difference
+from experiments._findings.outcomes import left_out
 from experiments._optimize.checks import Checks
 from experiments._optimize.trials import Trial, Trials
 from experiments._runs.folder import BEST, CHECKS, FIGURE, FRONT
@@ -31,7 +32,8 @@ class Optimum(Findings):
 
     def __init__(self, table: RunTable, trials: Trials, checks: Checks | None, budget: int) -> None:
         self._money = ["net_return"] * table.experiment.survey.outcomes["net_return"]
-        super().__init__(table, [trials.goal.cost, trials.goal.injury, *self._money])
+        super().__init__(table, [trials.goal.cost, trials.goal.injury, *self._money], trials.axes)
+        self._left_out = left_out(table, ["net_return"])
         self._trials = trials
         self._checks = checks
         self._budget = budget
@@ -144,7 +146,10 @@ class Optimum(Findings):
         save_figure(self.plot(), self._path(FIGURE))
         front = self._trials.front()
         caption = f"{self._table.points:,} strategies, all under the same luck."
-        table = self._means([trial.number for trial in front], f"The front. {self._basis()}")
+        table = self._means(
+            [trial.number for trial in front],
+            f"The front. {self._basis()} {FRONT} has the keys' values in full.",
+        )
         yield Section("Cost against injury", [Chart(self._path(FIGURE), caption), table])
 
     def _check_section(self, runs: RunTable) -> Section:
@@ -166,7 +171,7 @@ class Optimum(Findings):
     def _command(self) -> list[str]:
         goal = self._trials.goal
         return [
-            *("optimize", SCENARIO, *vary_options(self._table.experiment, self._trials.axes)),
+            *("optimize", SCENARIO, *vary_options(self._table.experiment, self._axes)),
             *("--cost", goal.cost, "--injury", goal.injury, "--max-injury", str(goal.max_injury)),
             *("--trials", str(self._budget)),
         ]

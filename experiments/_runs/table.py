@@ -15,7 +15,7 @@ from abm._results.summary import _digest
 from experiments._runs.experiment import Experiment
 from experiments._runs.folder import RUNS
 from experiments._runs.job import FAILED, Row, seed_of
-from experiments._statistics.intervals import Estimates, chances, means
+from experiments._statistics.intervals import Estimates, estimates_of
 from experiments._text.spreadsheet import write_csv
 
 _MOST_NOTES = 10
@@ -89,7 +89,7 @@ class RunTable:
         return self._read[outcome]
 
     def estimates(self, outcome: str) -> Estimates:
-        return (chances if is_yes_or_no(outcome) else means)(self.values(outcome))
+        return estimates_of(outcome, self.values(outcome))
 
     def happened(self, outcome: str) -> Floats:
         """For each point, the share of runs in which an event happened; 1 for other outcomes."""

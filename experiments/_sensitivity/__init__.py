@@ -9,14 +9,13 @@ from abm._results.folder import SCENARIO
 from abm._scenario.scenario import Scenario
 from experiments._design.axes import Vary, axes_of, identity_of, with_whole_spans
 from experiments._design.points import Sample
-from experiments._findings.base import reported_outcomes
+from experiments._findings.outcomes import asked_outcomes
 from experiments._runs.experiment import Experiment, Progress, Venue, prepared
 from experiments._runs.survey import require_size, survey
 from experiments._runs.table import RunTable
 from experiments._sensitivity.methods import METHODS
 from experiments._sensitivity.result import Sensitivity
 
-_USUAL = ("mean_pest", "above_injury", "net_return")
 _FEWEST_SAMPLES = 4
 
 
@@ -57,14 +56,14 @@ def sensitivity(
     require_size(scheme.points, scenario.replicates)
     design = Sample(with_whole_spans(scenario, axes), scheme.shares())
     found = survey([scenario], design)
-    reported = reported_outcomes(outcomes, found, _USUAL)
+    asked = asked_outcomes(outcomes, found)
     identity = {"command": "sensitivity", **identity_of(axes), "method": method, "samples": samples}
     experiment = Experiment(
         {SCENARIO: scenario}, identity, found, scenario.replicates, venue, ["salib"]
     )
     with experiment.opened(len(design) * scenario.replicates):
         table = RunTable(experiment, list(axes), design.labels, experiment.run(design))
-        result = Sensitivity(table, reported, design, scheme)
+        result = Sensitivity(table, asked, design, scheme)
         if out is not None:
             result._save()
     return result

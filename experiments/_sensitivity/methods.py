@@ -17,6 +17,8 @@ from experiments._statistics.intervals import CONFIDENCE
 Indices = dict[str, tuple[Floats, Floats]]
 """For each index, an item for each key: its value, and half the width of its interval."""
 
+NEVER_NEGATIVE = ("mu_star", "total")
+
 _RESAMPLES = 500
 _MOST_RESAMPLED = 2**22  # SALib holds all its resamples at once
 
@@ -64,7 +66,8 @@ class Sobol:
     ranking: ClassVar[str] = "total"
     meaning: ClassVar[str] = (
         "first_order is the share of the outcome's variance that a key explains alone. total adds "
-        "what it explains together with other keys. An estimate can stray below 0 or above 1."
+        "what it explains together with other keys. An estimate can stray above 1, and "
+        "first_order below 0."
     )
     keys: int
     samples: int

@@ -14,12 +14,12 @@ from experiments._findings.base import Findings, outcome_options, vary_options
 from experiments._findings.figures import scatter_figure
 from experiments._runs.folder import FIGURE, INDICES
 from experiments._runs.table import RunTable
-from experiments._sensitivity.methods import Morris, Sobol
-from experiments._text.outcomes import titled, worded
+from experiments._sensitivity.methods import NEVER_NEGATIVE, Morris, Sobol
+from experiments._text.outcomes import amount, titled, worded
 from experiments._text.spreadsheet import write_csv
 from viz._experiments.means import Band, draw_intervals
 from viz._report import Chart, Section, Table
-from viz._style import GRAY, PALETTE, legend_beside, new_figure, save_figure, tidy
+from viz._style import GRAY, PALETTE, legend_beside, new_figure, plain, save_figure, tidy
 
 _HEADER = ("outcome", "key", "index", "value", "low", "high")
 
@@ -28,11 +28,12 @@ class Sensitivity(Findings):
     """What `sensitivity` returns."""
 
     _kind = "Sensitivity"
+    _usual = ("mean_pest", "above_injury", "net_return")
 
     def __init__(
         self, table: RunTable, outcomes: list[str], design: Sample, method: Morris | Sobol
     ) -> None:
-        super().__init__(table, outcomes)
+        super().__init__(table, outcomes, design.axes)
         self._design = design
         self._method = method
         self._known: dict[str, pd.DataFrame] = {}
@@ -42,8 +43,8 @@ class Sensitivity(Findings):
         outcome, ranking = self._outcomes[0], self._method.ranking
         if self._gaps(outcome):
             return f"No key can be ranked, as some combinations have no mean of {outcome}."
-        if np.ptp(self._table.estimates(outcome).mean) == 0:
-            return f"None of the keys changes {titled(outcome)} within these ranges."
+        if self._is_constant(outcome):
+            return self._unmoved(outcome)
         first, *others = self._index(outcome, ranking).to_dict("records")
         size = worded("", first["value"], first["low"], first["high"])
         text = f"{first['key']} matters most to {titled(outcome)}: its {ranking} index is {size}."
@@ -59,13 +60,17 @@ class Sensitivity(Findings):
         if outcome not in self._known:
             if gaps := self._gaps(outcome):
                 raise InputError(gaps)
-            found = self._method.indices(self._design.shares, self._table.estimates(outcome).mean)
+            mean = self._table.estimates(outcome).mean
+            if self._is_constant(outcome):  # or rounding errors would be shared out among the keys
+                mean = np.zeros_like(mean)
+            found = self._method.indices(self._design.shares, mean)
             rows = [
                 (outcome, self._table.keys[i], name, at[i], at[i] - margin[i], at[i] + margin[i])
                 for i in np.argsort(-found[self._method.ranking][0], stable=True)
                 for name, (at, margin) in found.items()
             ]
-            self._known[outcome] = pd.DataFrame(rows, columns=_HEADER)
+            self._known[outcome] = known = pd.DataFrame(rows, columns=_HEADER)
+            known.loc[known["index"].isin(NEVER_NEGATIVE) & (known["low"] < 0), "low"] = 0.0
         return self._known[outcome].copy()
 
     def plot(self, outcome: str | None = None) -> Figure:
@@ -73,6 +78,9 @@ class Sensitivity(Findings):
         outcome = outcome or self._outcomes[0]
         names = [name for name in self.indices(outcome)["index"].unique() if name != "mu"]
         figure = new_figure(8, 1.2 + 0.5 * len(self._table.keys))
+        if self._is_constant(outcome):
+            figure.text(0.5, 0.5, plain(self._unmoved(outcome)), ha="center", wrap=True)
+            return figure
         axes = tidy(figure.subplots(), x=f"index for {titled(outcome)}")
         axes.axvline(0, color=GRAY, linewidth=1)
         for name, color, nudge in zip(names, PALETTE, (-0.12, 0.12), strict=False):
@@ -82,6 +90,15 @@ class Sensitivity(Findings):
             draw_intervals(axes, list(rows["key"]), band, color, name, nudge)
         legend_beside(axes)
         return figure
+
+    def _unmoved(self, outcome: str) -> str:
+        level = amount(outcome, self._table.estimates(outcome).mean[0])
+        if not self._table.happened(outcome).any():
+            level = self._cells(outcome, [0])[0]
+        return (
+            f"None of the keys changes {titled(outcome)} within these ranges: it is {level} in "
+            "every combination."
+        )
 
     def _index(self, outcome: str, name: str) -> pd.DataFrame:
         indices = self.indices(outcome)
@@ -108,7 +125,7 @@ class Sensitivity(Findings):
         write_csv(self._path(INDICES), _HEADER, rows)
 
     def _sections(self) -> Iterator[Section]:
-        ranges = [[key, str(axis).replace(":", " to ")] for key, axis in self._design.axes.items()]
+        ranges = [[key, str(axis).replace(":", " to ")] for key, axis in self._axes.items()]
         count = self._table.experiment.replicates
         basis = (
             f"{self._table.points:,} combinations were run, all under the same luck, with "
@@ -122,6 +139,9 @@ class Sensitivity(Findings):
             save_figure(self.plot(self._whole[0]), self._path(FIGURE))
         settings = self._table.settings()
         for outcome in self._whole:
+            if self._is_constant(outcome):
+                yield Section(titled(outcome), [self._unmoved(outcome)])
+                continue
             by_key = self.indices(outcome).groupby("key", sort=False)
             rows = [
                 [key, *(worded("", *row) for row in part[["value", "low", "high"]].to_numpy())]
@@ -138,6 +158,6 @@ class Sensitivity(Findings):
             yield Section(titled(outcome), parts)
 
     def _command(self) -> list[str]:
-        vary = vary_options(self._table.experiment, self._design.axes)
+        vary = vary_options(self._table.experiment, self._axes)
         method = ["--method", self._method.name, "--samples", str(self._method.samples)]
         return ["sensitivity", SCENARIO, *vary, *method, *outcome_options(self._outcomes)]

@@ -1,11 +1,12 @@
 """Means over replicates, with their 95 % intervals."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import betaincinv, ndtri, stdtrit
 
 from abm._arrays import Floats, Integers
+from abm._results.outcomes import is_yes_or_no
 
 CONFIDENCE = 0.95
 _TAIL = (1 - CONFIDENCE) / 2
@@ -42,6 +43,18 @@ def chances(values: Floats) -> Estimates:
     low = np.where(yes > 0, betaincinv(np.maximum(yes, 1), no + 1, _TAIL), 0.0)
     high = np.where(no > 0, betaincinv(yes + 1, np.maximum(no, 1), 1 - _TAIL), 1.0)
     return Estimates(yes / np.where(runs, runs, np.nan), low + unknown, high + unknown, runs)
+
+
+def estimates_of(outcome: str, values: Floats) -> Estimates:
+    """An outcome's means, by the interval that suits it."""
+    return chances(values) if is_yes_or_no(outcome) else possible(outcome, means(values))
+
+
+def possible(outcome: str, found: Estimates) -> Estimates:
+    """Cut intervals to what the outcome can be. The true mean is never in the part that goes."""
+    least = -np.inf if outcome == "net_return" else 0.0
+    most = 1.0 if outcome == "above_injury" or is_yes_or_no(outcome) else np.inf
+    return replace(found, low=np.maximum(found.low, least), high=np.minimum(found.high, most))
 
 
 def differences(values: Floats, others: Floats, *, yes_or_no: bool) -> Estimates:

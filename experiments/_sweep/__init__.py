@@ -9,13 +9,11 @@ from abm._results.folder import SCENARIO
 from abm._scenario.scenario import Scenario
 from experiments._design.axes import Axes, Vary, axes_of, identity_of, with_whole_spans
 from experiments._design.points import Design, Grid, Sample, latin_hypercube
-from experiments._findings.base import reported_outcomes
+from experiments._findings.outcomes import asked_outcomes
 from experiments._runs.experiment import Experiment, Progress, Venue, prepared
 from experiments._runs.survey import require_size, survey
 from experiments._runs.table import RunTable
 from experiments._sweep.result import Sweep
-
-_USUAL = ("mean_pest", "above_injury", "cost", "net_return")
 
 
 def sweep(
@@ -56,12 +54,12 @@ def sweep(
     else:
         design = _hypercube(scenario, axes, samples)
     found = survey([scenario], design)
-    reported = reported_outcomes(outcomes, found, _USUAL)
+    asked = asked_outcomes(outcomes, found)
     identity = {"command": "sweep", **identity_of(axes), "samples": samples}
     experiment = Experiment({SCENARIO: scenario}, identity, found, scenario.replicates, venue)
     with experiment.opened(len(design) * scenario.replicates):
         table = RunTable(experiment, list(axes), design.labels, experiment.run(design))
-        result = Sweep(table, reported, design)
+        result = Sweep(table, asked, design)
         if out is not None:
             result._save()
     return result

@@ -26,9 +26,10 @@ class Sweep(Findings):
     """What `sweep` returns."""
 
     _kind = "Sweep"
+    _usual = ("mean_pest", "above_injury", "cost", "net_return")
 
     def __init__(self, table: RunTable, outcomes: list[str], design: Design) -> None:
-        super().__init__(table, outcomes)
+        super().__init__(table, outcomes, design.axes)
         self._design = design
 
     @cached_property
@@ -96,7 +97,10 @@ class Sweep(Findings):
     def _sections(self) -> Iterator[Section]:
         save_figure(self.plot(), self._path(FIGURE))
         charts = [
-            Chart(self.plot(name) if i else self._path(FIGURE), f"{titled(name)}. {self._basis()}")
+            self._sameness(name)
+            or Chart(
+                self.plot(name) if i else self._path(FIGURE), f"{titled(name)}. {self._basis()}"
+            )
             for i, name in enumerate(self._outcomes)
         ]
         yield Section("Outcomes", charts)
@@ -107,5 +111,5 @@ class Sweep(Findings):
 
     def _command(self) -> list[str]:
         samples = [] if isinstance(self._design, Grid) else ["--samples", str(len(self._design))]
-        vary = vary_options(self._table.experiment, self._design.axes)
+        vary = vary_options(self._table.experiment, self._axes)
         return ["sweep", SCENARIO, *vary, *samples, *outcome_options(self._outcomes)]

@@ -37,6 +37,13 @@ def meaning(outcome: str) -> str:
     return next(MEANINGS[kind] for kind in kinds if outcome.startswith(kind.rpartition("_")[0]))
 
 
+def glossed(outcome: str) -> str:
+    """What stands under an outcome's title."""
+    if is_yes_or_no(outcome):
+        return f"The share of runs in which {outcome} is 1. It is {meaning(outcome)}"
+    return meaning(outcome)
+
+
 def amount(outcome: str, value: float) -> str:
     return percent(value) if is_share(outcome) and not math.isnan(value) else number(value)
 
@@ -48,7 +55,7 @@ def worded(outcome: str, mean: float, low: float, high: float, happened: float =
     if not low < high:
         text = amount(outcome, mean)
     elif is_share(outcome):
-        middle, span = with_interval(100 * mean, 100 * max(low, 0), 100 * min(high, 1))
+        middle, span = with_interval(100 * mean, 100 * low, 100 * high)
         text = f"{middle} % ({span} %)"
     else:
         text = "{} ({})".format(*with_interval(mean, low, high))

@@ -94,6 +94,9 @@ def test_the_command_takes_files_or_changes_to_one_scenario(tmp_path):
     [
         ([], "takes 2 to 50 strategies"),
         (["--strategy", "steps=3", "--strategy", "b"], "start with a name"),
+        (["--strategy", "a: steps=3, seed=2", "--strategy", "b"], "put a semicolon"),
+        (["--strategy", "a: output={burn_in=1} seed=2", "--strategy", "b"], "put a semicolon"),
+        (["--strategy", "a: title='a, b=1'; output={burn_in=1, x=2}"], "output.x"),
         (["--strategy", "a", "--strategy", "a"], "used twice"),
         (["--strategy", "a", "--strategy", "b: steps=-1"], 'strategy "b"'),
     ],

@@ -22,6 +22,7 @@ def test_sobol_indices_of_a_product():
         for name, truth in zip(("first_order", "total"), truths, strict=True):
             row = indices.loc[key, name]
             assert row["value"] == pytest.approx(truth, abs=0.03)
+            assert name == "first_order" or row["low"] >= 0
             assert row["low"] <= truth <= row["high"] < row["low"] + 0.4
     assert found.finding.startswith(f"{START} matters most")
 

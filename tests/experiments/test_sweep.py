@@ -141,7 +141,7 @@ def test_users_text_stays_text_and_the_report_says_how_to_redo_it(tmp_path, monk
 
     (tmp_path / "other.asc").unlink()
     monkeypatch.chdir(tmp_path / "out")
-    command = html.unescape(re.search("<pre>cotesia (.*?)</pre>", page)[1])
+    command = html.unescape(re.sub("</?span>", "", re.search("<pre>cotesia (.*?)</pre>", page)[1]))
     assert cotesia(*shlex.split(command)).status == 0
     again = read(tmp_path / "out/again/runs.csv")
     assert [row["cost"] for row in again] == [row["cost"] for row in first]

@@ -46,3 +46,8 @@ def test_a_long_table_says_what_it_leaves_out():
     page = Page(Report(title="", finding="", sections=[Section("", [table])]).html())
     assert sum(tag == "td" for tag, _ in page.tags) == 200
     assert "first 200 of 250 rows" in page.text
+
+
+def test_an_interval_stays_on_one_line():
+    page = Page(Report(title="", finding="It is 5 % (0.4 to 9 %), up to now.").html())
+    assert "It is 5_% (0.4_to_9_%), up to now." in page.text.replace("\u00a0", "_")

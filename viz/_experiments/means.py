@@ -117,10 +117,24 @@ def draw_heat_map(axes: Axes, x: Labels, y: Labels, band: Band, scale: Normalize
         band.mean, cmap=colors, norm=scale, origin="lower", aspect="auto", interpolation="nearest"
     )
     axes.grid(visible=False)
-    _name_ticks(axes.xaxis, x)
-    _name_ticks(axes.yaxis, y)
+    _cell_ticks(axes.xaxis, x)
+    _cell_ticks(axes.yaxis, y)
     rows, columns = np.nonzero(band.at_least)
     _mark_bounds(axes, columns, rows, INK, "^", size=6 if band.mean.size < 900 else 2)
+
+
+def _cell_ticks(axis: Axis, labels: Labels) -> None:
+    """Even steps that are not round, as LOW:HIGH:N makes them, get round ticks between them."""
+    values = np.array(labels if is_numeric(labels) else [], dtype=float)
+    steps = np.diff(values)
+    even = len(steps) > 1 and np.allclose(steps, steps[0], atol=0)
+    if not even or all(float(f"{value:.6g}") == value for value in values):
+        _name_ticks(axis, labels)
+        return
+    ticks = np.array(MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(values.min(), values.max()))
+    places = (ticks - values[0]) / steps[0]
+    within = (places > -0.5) & (places < len(values) - 0.5)
+    axis.set_ticks(places[within], [f"{tick:.10g}" for tick in ticks[within]])
 
 
 def _name_ticks(axis: Axis, labels: Labels) -> None:

@@ -1,5 +1,6 @@
 """A report as one file, which needs no network and runs no script."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,6 +18,15 @@ _TEMPLATES = jinja2.Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
+_INTERVAL_OR_SHARE = re.compile(r"\(-?\d[\d.,e+-]* to -?\d[\d.,e+-]*(?: %)?\)|\d %")
+
+
+def _unbroken(text: object) -> str:
+    """No line may end within an interval, or before a percent sign."""
+    return _INTERVAL_OR_SHARE.sub(lambda found: found[0].replace(" ", "\u00a0"), str(text))
+
+
+_TEMPLATES.filters["unbroken"] = _unbroken
 
 
 @dataclass(frozen=True)

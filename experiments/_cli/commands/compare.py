@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from experiments._compare.result import Comparison
 
 _CHANGE = re.compile(r"""(?:"[^"]*"|'[^']*'|[^;])+""")
+_QUOTED = re.compile(r""""[^"]*"|'[^']*'""")
+_ANOTHER_KEY = re.compile(r"[,\s]\s*[^\W\d][\w.-]*\s*=")
 
 
 def register(app: typer.Typer) -> None:
@@ -77,7 +79,20 @@ def _recipe(strategy: str) -> tuple[str, list[str]]:
         raise InputError(
             f"--strategy {strategy}: start with a name, as in 'calendar: controls.ipm.every=2'."
         )
-    return name, [change.strip() for change in _CHANGE.findall(changes) if change.strip()]
+    listed = [change.strip() for change in _CHANGE.findall(changes) if change.strip()]
+    if any(map(_holds_another, listed)):
+        raise InputError(
+            f"--strategy {strategy}: put a semicolon between changes, as in "
+            "'calendar: controls.ipm.threshold=0; controls.ipm.every=2'."
+        )
+    return name, listed
+
+
+def _holds_another(change: str) -> bool:
+    """Whether a second KEY= follows the value, outside its quotes and tables."""
+    value = _QUOTED.sub("", change.partition("=")[2])
+    before = (value[: found.start()] for found in _ANOTHER_KEY.finditer(value))
+    return any(text.count("{") == text.count("}") for text in before)
 
 
 def _standings(found: "Comparison") -> Iterator[str]:

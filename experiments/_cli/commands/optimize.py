@@ -26,7 +26,9 @@ def optimize(
         str, typer.Option(metavar="OUTCOME", help="What measures injury.")
     ] = "above_injury",
     cost: Annotated[str, typer.Option(metavar="OUTCOME", help="What measures cost.")] = "cost",
-    trials: Annotated[int, typer.Option(metavar="N", help="How many strategies to try.")] = 200,
+    trials: Annotated[
+        int, typer.Option(metavar="N", help="How many strategies to try, from 10 to 10,000.")
+    ] = 200,
     shared: RunOptions,
 ) -> None:
     """Find the cheapest strategy within a limit on injury."""

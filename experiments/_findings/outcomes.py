@@ -1,0 +1,28 @@
+"""Which outcomes an experiment reports."""
+
+from collections.abc import Sequence
+
+from experiments._runs.survey import Survey
+from experiments._runs.table import RunTable
+
+# Where these are always 0, nothing is priced or treated. No injury, by contrast, is a finding.
+_IDLE_AT_0 = ("cost", "treatments")
+
+
+def asked_outcomes(outcomes: str | Sequence[str] | None, survey: Survey) -> list[str]:
+    names = [outcomes] if outcomes and isinstance(outcomes, str) else [*(outcomes or ())]
+    for name in names:
+        survey.require(name)
+    return list(dict.fromkeys(names))
+
+
+def left_out(table: RunTable, usual: Sequence[str]) -> dict[str, str]:
+    """Those of the `usual` outcomes that have nothing to say, each with why."""
+    reasons = {}
+    for name in usual:
+        if not table.experiment.survey.outcomes[name]:
+            key = "injury_level" if "injur" in name else "crop_value"
+            reasons[name] = f"it needs economics.{key}"
+        elif name in _IDLE_AT_0 and (table.values(name) == 0).all():
+            reasons[name] = "it is 0 in every run"
+    return reasons
