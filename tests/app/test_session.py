@@ -153,6 +153,17 @@ def test_a_run_pauses_at_its_end_and_can_go_on(begin):
     assert download(session.strategies[0], "scenario").note == ""
 
 
+@pytest.mark.parametrize("again", [Session.reset, lambda session: session.compare(True)])
+def test_starting_again_drops_the_added_steps_but_not_typed_ones(begin, again):
+    advance(session := begin(ONE_PATCH), 25)
+    again(session)
+    assert {strategy.scenario.steps for strategy in session.strategies} == {10}
+    advance(session, 11)
+    session.change(lambda _: {"steps": 15})
+    again(session)
+    assert {strategy.scenario.steps for strategy in session.strategies} == {15}
+
+
 def test_an_unbounded_run_ends_with_a_reason(begin):
     advance(session := begin({FACTOR: 1e60}), 5)
     assert session.ended == "A density grew without bound, so the run ends at step 2."

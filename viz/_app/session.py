@@ -33,6 +33,7 @@ class Session:
         """How many times it has started afresh."""
         self.ended = ""
         """Why the run cannot go on, if it cannot."""
+        self._own_steps: int | None = None  # the scenario's, once the run has gone on past them
         self._open(scenario, name)
 
     @property
@@ -65,21 +66,23 @@ class Session:
         return bool(sources)
 
     def reset(self) -> None:
-        self._start([strategy.scenario for strategy in self.strategies])
+        self._start([self._unlengthened(strategy.scenario) for strategy in self.strategies])
 
     def compare(self, wanted: bool) -> None:
         """Start again with a copy of the first strategy beside it, or go on without the copy."""
         if wanted:
-            self._start([self.strategies[0].scenario] * 2)
+            self._start([self._unlengthened(self.strategies[0].scenario)] * 2)
         elif len(self.strategies) > 1:
             self.strategies.pop().close()
 
     def advance(self, count: int) -> None:
-        """Take up to `count` steps. A run that is at its end gets twice as many."""
+        """Take up to `count` steps. A run that is at its end gets twice as many, until a reset."""
         if self.ended:
             return
         if self.finished:
+            own = self.step if self._own_steps is None else self._own_steps
             self._lengthen()
+            self._own_steps = own
         last = min(self.step + count, self.strategies[0].model.settings.steps)
         deadline = time.monotonic() + _SECONDS_A_CALL
         try:
@@ -105,6 +108,8 @@ class Session:
             for run, now, goal in zip(self.strategies, live, wanted, strict=True):
                 run.go_on_under(now)
                 run.scenario = goal
+        if "steps" in changes:
+            self._own_steps = None
         self._own_files |= {path.name: path for scenario in wanted for path in scenario.files}
 
     def paint(self, stroke: Stroke, strategy: int = 0) -> None:
@@ -119,7 +124,7 @@ class Session:
 
     def _open(self, scenario: Scenario, name: str) -> None:
         self._start([scenario])
-        self.name = name
+        self.name, self._own_steps = name, None
         self._own_files = {path.name: path for path in scenario.files}
 
     def _start(self, scenarios: list[Scenario]) -> None:
@@ -145,6 +150,12 @@ class Session:
                 return self.change(lengthened)
             more //= 2
         return self.change(lengthened)
+
+    def _unlengthened(self, scenario: Scenario) -> Scenario:
+        if self._own_steps is not None:
+            with suppress(InputError):  # a later change, such as a burn-in, may need the steps
+                return self._changed(scenario, {"steps": self._own_steps})
+        return scenario
 
     def _take_step(self) -> None:
         for strategy in self.strategies:

@@ -25,7 +25,7 @@ const STYLES = {
   injury: { width: 1.8, dashes: [2, 3], stretch: 8 },
 };
 const BAR_OPACITY = 0.4;
-const BAR_HEIGHT = 0.22; // of the chart, when all is treated
+const STRIP_HEIGHT = 0.14; // of the chart: the bars have a strip and a scale of their own
 const DECADES = 10;
 
 /** An axis that holds the values: its ticks, and where a value lies on it, from 0 to 1. */
@@ -92,18 +92,26 @@ module.exports = {
       const lines = chart.lines.filter(({ style }) => style !== "bars");
       const across = chart.y ? axisFor(lines, "x", log) : linearAxis(chart.first, chart.last, false, 1);
       const up = chart.share ? linearAxis(0, 1) : axisFor(lines, "y", log);
-      const box = { left: 3.4 * this.em + (chart.y ? this.em : 0), top: 8, right: this.size.width - 14, bottom: this.size.height - 2.6 * this.em };
+      const bars = chart.lines.filter(({ style }) => style === "bars");
+      const floor = this.size.height - 2.6 * this.em;
+      const strip = { top: floor - Math.max(this.em, STRIP_HEIGHT * floor), bottom: floor };
+      const box = {
+        left: 3.4 * this.em + (chart.y ? this.em : 0),
+        top: 8,
+        right: this.size.width - (bars.length ? 3.6 * this.em : 14),
+        bottom: bars.length ? strip.top - 6 : floor,
+      };
       const inside = (share) => Math.min(50, Math.max(-0.02, share));
       const x = (value) => box.left + inside(across.at(value)) * (box.right - box.left);
       const y = (value) => box.bottom - inside(up.at(value)) * (box.bottom - box.top);
 
-      this.drawAxes(context, box, across.ticks.map((tick) => [tick, x(tick)]), up.ticks.map((tick) => [tick, y(tick)]));
+      if (bars.length) this.drawStrip(context, { ...box, ...strip });
+      bars.forEach((line, i) => this.drawBars(context, strip, line, x, i, bars.length));
+      this.drawAxes(context, { ...box, bottom: floor }, across.ticks.map((tick) => [tick, x(tick)]), up.ticks.map((tick) => [tick, y(tick)]));
       context.save();
       context.beginPath();
       context.rect(box.left - 4, box.top - 4, box.right - box.left + 8, box.bottom - box.top + 8);
       context.clip();
-      const bars = chart.lines.filter(({ style }) => style === "bars");
-      bars.forEach((line, i) => this.drawBars(context, box, line, x, i, bars.length));
       for (const line of lines.reverse()) this.drawLine(context, line, x, y);
       context.restore();
     },
@@ -143,13 +151,20 @@ module.exports = {
       context.fillText(this.chart.y, -(top + bottom) / 2, 0.6 * this.em);
       context.rotate(Math.PI / 2);
     },
+    drawStrip(context, { left, top, right, bottom }) {
+      context.fillStyle = "#f0f2f5";
+      context.fillRect(left, top, right - left, bottom - top);
+      Object.assign(context, { fillStyle: "#4a5563", textAlign: "left", textBaseline: "middle" });
+      context.fillRect(right, Math.round(top), 4, 1);
+      context.fillText("100 %", right + 6, top);
+    },
     /** A treatment is recorded at the census after it, so its bar spans the step before. */
     drawBars(context, { top, bottom }, line, x, place, count) {
       const { first } = this.chart;
       const width = (x(first + 1) - x(first)) / count;
       Object.assign(context, { fillStyle: line.color, globalAlpha: BAR_OPACITY });
       line.y.forEach((share, i) => {
-        const height = share > 0 ? Math.max(2, share * BAR_HEIGHT * (bottom - top)) : 0;
+        const height = share > 0 ? Math.max(1, share * (bottom - top)) : 0;
         if (i && height) context.fillRect(x(first + i - 1) + place * width, bottom - height, width - (width > 4), height);
       });
       context.globalAlpha = 1;
