@@ -190,7 +190,24 @@ def test_a_portrait_on_given_axes_shows_the_nullclines_and_the_equilibrium():
     hosts, enemies = (contour.get_paths()[0].vertices for contour in axes.collections[:2])
     assert hosts[:, 1] == approx(9, rel=1e-4)
     assert enemies[:, 0] == approx(12, rel=1e-4)
-    assert axes.lines[-1].get_xydata() == approx(np.array([[0, 0], [12, 9]]))
+    marks = {line.get_label(): line.get_xydata() for line in axes.lines}
+    assert marks["equilibrium, unstable"] == approx(np.array([[0, 0]]))
+    assert marks["equilibrium, neutral"] == approx(np.array([[12, 9]]))
+
+
+@pytest.mark.parametrize("timing", ["after-dispersal", "after-parasitism"])
+def test_a_jump_at_a_threshold_is_no_nullcline(timing):
+    # The pest doubles below the threshold and halves above it, whatever the wasps do.
+    scenario = Scenario(
+        hosts={"pest": {"initial": 3, "growth": {"model": "exponential", "factor": 2}}},
+        parasitoids={"wasp": {"initial": 1, "attack": {"rate": 1e-6}}},
+        controls={"spray": {"threshold": 10, "host_survival": 0.25, "timing": timing}},
+        steps=9,
+    )
+    figure = phase_portrait(analyze(scenario).system, [3, 1], steps=9)
+    labels = figure.axes[0].get_legend_handles_labels()[1]
+    assert "threshold" in labels
+    assert "pest nullcline" not in labels
 
 
 def test_a_diagram_draws_each_point_of_a_cycle_once():

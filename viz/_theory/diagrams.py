@@ -27,6 +27,7 @@ from viz._style import (
 )
 
 _MOST_PANELS = 6
+_FEW_POINTS = 8
 _NEGLIGIBLE = 1e-9  # of the greatest density: what is dying out must not set the scale
 _COLORS = {
     Kind.POINT: BLUE,
@@ -107,15 +108,18 @@ def _draw_densities(axes: Axes, diagram: meanfield.Bifurcation, name: str) -> No
     values = np.broadcast_to(diagram.values, kept.shape)
     size = float(np.clip(200 / np.sqrt(fresh.sum() + 1), 1.1, 3.5))
     color = species_colors(diagram._model)[name]
-    axes.plot(
-        values[fresh],
-        ordered[fresh],
-        ".",
-        color=color,
-        markersize=size,
-        markeredgewidth=0,
-        rasterized=True,
-    )
+    # Dots that are fine enough for a band of chaos would hide an equilibrium or a short cycle.
+    few = fresh.sum(axis=0) <= _FEW_POINTS
+    for where, dot in ((fresh & few, max(size, 2.8)), (fresh & ~few, size)):
+        axes.plot(
+            values[where],
+            ordered[where],
+            ".",
+            color=color,
+            markersize=dot,
+            markeredgewidth=0,
+            rasterized=True,
+        )
     if not needs_log(ordered[-1]):
         axes.set_ylim(bottom=-0.02 * axes.get_ylim()[1])
     elif np.nanmin(ordered) > (floor := _NEGLIGIBLE * np.nanmax(ordered)):

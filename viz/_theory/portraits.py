@@ -8,6 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 import meanfield
+from abm._arrays import Mask
+from meanfield._analysis.jacobian import RARE
 from meanfield._system import Start
 from meanfield._values import Array
 from viz._canvas import canvas, figure_of, species_colors
@@ -16,6 +18,8 @@ from viz._style import BLUE, GRAY, INK, PURPLE, VERMILION, legend_beside, needs_
 _JOINED = 60  # generations; lines between more would hide the plane
 _GRID = 181
 _ARROWS = slice(5, None, 10)
+_FILLS = {"stable": INK, "neutral": "#AAAAAA", "unstable": "white"}
+_NO_GROWTH = 1e-6
 _DECADES = 12  # of a log scale; a species on its way out would flatten all the rest
 
 
@@ -60,19 +64,19 @@ def phase_portrait(
     shown = np.hstack([run, np.reshape(inner, (-1, 2)).T])
     x, y = (_scale(axes, side, row) for side, row in zip("xy", shown, strict=True))
     with suppress(meanfield.NotApplicableError):
-        _draw_plane(axes, meanfield.phase_plane(system, x, y), model)
+        _draw_plane(axes, meanfield.phase_plane(system, x, y), system)
 
     _draw_run(axes, times, run, flows=isinstance(model, meanfield.Flow))
     if len(model.hosts) == 1:
         for i, threshold in enumerate(t for t in _thresholds(model) if x[0] <= t <= x[-1]):
             label = "" if i else "threshold"
             axes.axvline(threshold, color=INK, linestyle="--", linewidth=0.9, zorder=3, label=label)
-    states = [(list(point.state.values()), point.stable) for point in points]
+    states = [(list(point.state.values()), _stability(point)) for point in points]
     _mark(
         axes,
         [
-            (at, stable)
-            for at, stable in states
+            (at, stability)
+            for at, stability in states
             if x[0] <= at[0] <= x[-1] and y[0] <= at[1] <= y[-1]
         ],
     )
@@ -90,9 +94,9 @@ def cobweb_diagram(
     axes.plot([0, top], [0, top], color=GRAY, linewidth=1, label="no change")
     axes.plot(*web.curve, color=VERMILION, linewidth=1.8, label="map")
     axes.plot(*web.path, color=BLUE, linewidth=0.7, label="run")
-    axes.plot(*web.path[:, 0], "s", color=BLUE, markersize=5, label="start")
+    axes.plot(*web.path[:, 0], "s", color=INK, markersize=6, label="start")
     points = [point for point in meanfield.equilibria(system) if point.state[name] <= top]
-    _mark(axes, [([point.state[name]] * 2, point.stable) for point in points])
+    _mark(axes, [([point.state[name]] * 2, _stability(point)) for point in points])
     axes.set(xlim=(0, top), ylim=(0, max(top, 1.05 * np.nanmax(web.curve[1]))))
     legend_beside(tidy(axes, x=f"{name} density now", y=f"{name} density next"))
     return figure_of(axes)
@@ -128,12 +132,18 @@ def _scale(axes: Axes, side: str, densities: Array) -> Array:
     return grid
 
 
-def _draw_plane(axes: Axes, plane: meanfield.PhasePlane, model: meanfield.Model) -> None:
-    for (name, color), growth in zip(species_colors(model).items(), plane.growth, strict=True):
+def _draw_plane(axes: Axes, plane: meanfield.PhasePlane, system: meanfield.System) -> None:
+    model = system.at(0)
+    for i, (name, color) in enumerate(species_colors(model).items()):
+        growth = plane.growth[i]
         if (growth > 0).any() and (growth < 0).any():
             # Only the sign matters, and steep growth beside a zero would pull the line aside.
-            axes.contour(plane.x, plane.y, np.tanh(growth), [0], colors=color, linewidths=1.6)
-            axes.plot([], [], color=color, linewidth=1.6, label=plain(f"{name} nullcline"))
+            smooth = np.where(_jumps(system, plane, i), np.nan, np.tanh(growth))
+            lines = axes.contour(
+                plane.x, plane.y, smooth, [0], colors=color, linewidths=1.6, corner_mask=False
+            )
+            if any(len(path) for path in lines.get_paths()):
+                axes.plot([], [], color=color, linewidth=1.6, label=plain(f"{name} nullcline"))
 
     # Arrows show direction alone, as it looks on these axes.
     moves = []
@@ -153,9 +163,28 @@ def _draw_plane(axes: Axes, plane: meanfield.PhasePlane, model: meanfield.Model)
     )
 
 
-def _mark(axes: Axes, equilibria: list[tuple[list[float], bool]]) -> None:
-    for stable, fill, label in ((True, INK, "stable"), (False, "white", "not stable")):
-        if points := [point for point, holds in equilibria if holds == stable]:
+def _jumps(system: meanfield.System, plane: meanfield.PhasePlane, species: int) -> Mask:
+    """The grid points beside which growth changes sign without passing 0, as at a threshold."""
+    jumps, model = np.zeros(plane.growth.shape[1:], dtype=bool), system.at(0)
+    if not isinstance(model, meanfield.Flow):
+        points = plane.nullclines[species].T
+        state = np.maximum(points, RARE)
+        with np.errstate(all="ignore"):
+            growth = model.step(state, system._onset)[species] / state[species] - 1
+        x, y = points[:, np.abs(growth) > _NO_GROWTH]
+        jumps[np.searchsorted(plane.y, y), np.searchsorted(plane.x, x)] = True
+    return jumps
+
+
+def _stability(point: meanfield.Equilibrium) -> str:
+    if point.kind in ("center", "neutral"):
+        return "neutral"
+    return "stable" if point.stable else "unstable"
+
+
+def _mark(axes: Axes, equilibria: list[tuple[list[float], str]]) -> None:
+    for label, fill in _FILLS.items():
+        if points := [point for point, stability in equilibria if stability == label]:
             style = {"markerfacecolor": fill, "markeredgecolor": INK, "markersize": 8}
             x, y = np.transpose(points)
             axes.plot(x, y, "o", clip_on=False, zorder=5, label=f"equilibrium, {label}")[0].set(
