@@ -53,8 +53,11 @@ def scale_for(maps: Iterable[NDArray[np.float64]]) -> Normalize:
         most = max(most, float(positive.max(initial=0)))
         samples.append(positive[:: max(1, positive.size // 2000)])
     sample = np.append(np.concatenate(samples), most)
-    # A few peaks would leave nine tenths of a map in the darkest tenth of a linear scale.
-    if needs_log(sample) or np.quantile(sample, 0.9) < most / 10:
+    # A linear scale leaves these dark. Mere traces, as ahead of a front, are not worth a log
+    # scale, which would flatten the pattern behind it.
+    dim = np.count_nonzero((sample < most / 10) & (sample > most / 10**4))
+    bright = np.count_nonzero(sample >= most / 10)
+    if (needs_log(sample) and dim > bright) or bright < sample.size / 10:
         return LogNorm(max(float(sample.min()), most / 10**_DECADES), most, clip=True)
     return Normalize(0, most or 1)
 

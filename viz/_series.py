@@ -59,6 +59,15 @@ class SeriesCharts:
     def x_of(self, step: int) -> float:
         return self._x[step]  # type: ignore[no-any-return]
 
+    def phase_of(self, step: int) -> tuple[float, float]:
+        """Where a step lies in the phase plane."""
+        host, enemy = self._summary["hosts"][0], self._summary["parasitoids"][0]
+        return self._middle[host].iloc[step], self._middle[enemy].iloc[step]
+
+    @property
+    def steps(self) -> list[int]:
+        return list(range(len(self._x)))
+
     def pests(self, axes: Axes, *, spatial: bool) -> None:
         hosts, middle = self._summary["hosts"], self._middle
         shown = self._species(axes, hosts, HOST_COLORS, ", mean" if spatial else "")
@@ -67,7 +76,8 @@ class SeriesCharts:
                 middle["pest_on_crop"], middle[hosts].sum(axis=1)
             ):
                 self._line(axes, "pest_on_crop", "mean on the crop", INK, width=1.0)
-            self._line(axes, "worst_patch", "worst patch", GRAY, width=0.8)
+            worst = "worst patch of crop" if "pest_on_crop" in middle else "worst patch"
+            self._line(axes, "worst_patch", worst, GRAY, width=0.8)
         thresholds = {name: level for name, level in self._summary["thresholds"].items() if level}
         for (name, level), color in zip(thresholds.items(), cycle(PALETTE[::2]), strict=False):
             axes.axhline(
@@ -131,8 +141,8 @@ class SeriesCharts:
             linewidth=0.7,
             markersize=4,
         )
-        axes.plot(x.iloc[0], y.iloc[0], "o", color=INK, markerfacecolor="white", label="start")
-        axes.plot(x.iloc[-1], y.iloc[-1], "s", color=INK, label="end")
+        axes.plot(x.iloc[0], y.iloc[0], "s", color=INK, label="start")
+        axes.plot(x.iloc[-1], y.iloc[-1], "D", color=VERMILION, label="end")
         axes.set(
             xscale="log" if needs_log(x) else "linear", yscale="log" if needs_log(y) else "linear"
         )

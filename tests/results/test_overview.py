@@ -2,6 +2,7 @@
 
 import numpy as np
 from matplotlib.colors import LogNorm
+from PIL import Image
 
 import viz
 from abm import Scenario, simulate
@@ -16,6 +17,23 @@ def charts(preset, **changes):
 def test_a_few_peaks_put_a_map_on_a_log_scale():
     assert isinstance(scale_for([np.array([5.0] * 95 + [500.0] * 5)]), LogNorm)
     assert not isinstance(scale_for([np.array([5.0] * 50 + [500.0] * 50)]), LogNorm)
+
+
+def test_the_traces_ahead_of_a_front_do_not():
+    traces = np.geomspace(1e-9, 1, 50)
+    assert not isinstance(scale_for([np.append(traces, np.linspace(5, 10, 50))]), LogNorm)
+    assert isinstance(scale_for([np.append(traces, np.linspace(5, 10, 10))]), LogNorm)
+
+
+def test_the_worst_patch_is_said_to_be_of_the_crop():
+    axes = charts("farm", steps=1)["pest density"]
+    assert "worst patch of crop" in axes.get_legend_handles_labels()[1]
+
+
+def test_one_patch_is_animated_step_by_step(tmp_path):
+    viz.animate(simulate(Scenario.load("tang-cheke", {"steps": 3})), tmp_path / "a.gif")
+    with Image.open(tmp_path / "a.gif") as gif:
+        assert gif.n_frames == 4
 
 
 def test_the_worst_patch_does_not_flatten_the_mean():
