@@ -11,8 +11,8 @@ from abm._parameters.resolving import Surroundings
 from abm._parameters.streams import Streams
 from abm._schema.controls import Control
 from abm._schema.declaration import Address, Section, declarations, dotted
-from abm._schema.forms import BySpecies
-from abm._schema.settings import Settings
+from abm._schema.forms import BySpecies, Form
+from abm._schema.settings import Economics, Settings
 from abm._space.landscape import Landscape, lattice
 from abm._space.loading import load_landscape
 from abm._weather.calendar import calendar_of
@@ -113,6 +113,19 @@ class ControlPart(Part[Control]):
         return self._draws.landscape.patches_of(self.settings.classes)
 
 
+class EconomicsPart(Part[Economics]):
+    """Prices and injury levels. Money is reckoned per area of crop, so they matter only there."""
+
+    def _reach(self) -> Mask:
+        patches, value = self._draws.landscape.patches, self.settings.crop_value
+        if not isinstance(value, Form):
+            return patches
+        key = declarations(Economics)["crop_value"].key
+        recipe = self._draws.surroundings.resolve(value, key, (*self.address, "crop_value"))
+        crop: Mask = patches & (recipe.fixed > 0)
+        return crop if crop.any() else patches
+
+
 class Plan:
     """All that an engine needs. For the `meanfield` engine, the landscape is one patch."""
 
@@ -136,7 +149,7 @@ class Plan:
             for name, control in scenario.controls.items()
         ]
         self.economics = (
-            Part(scenario.economics, ("economics",), draws) if scenario.economics else None
+            EconomicsPart(scenario.economics, ("economics",), draws) if scenario.economics else None
         )
 
     def controls_at(self, moment: str) -> list[ControlPart]:

@@ -21,6 +21,17 @@ def require_free_folder(folder: Path, names: Iterable[str], *, overwrite: bool) 
     _require_writable(folder)
 
 
+def spare_inputs(folder: Path, names: Iterable[str], inputs: Iterable[Path]) -> None:
+    """Refuse to write over what the work itself is made from, even when asked to overwrite."""
+    read = {path.resolve() for path in inputs}
+    for name in names:
+        if (folder / name).resolve() in read:
+            raise InputError(
+                f"{folder / name} is an input, and the results would replace it. "
+                "Choose another folder."
+            )
+
+
 def require_free_file(path: Path, *, overwrite: bool, option: str = "--overwrite") -> None:
     """Check that a file can be written. `option` is how the user would ask to replace it."""
     if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises where it may not look)

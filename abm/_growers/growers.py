@@ -17,6 +17,7 @@ from abm._growers.scouting import Findings, scout
 from abm._growers.sequential import scout_sequentially
 from abm._plan import Plan
 from abm._schema.declaration import dotted
+from abm._schema.settings import has_crop_value
 from abm._space.fields import fields
 
 if TYPE_CHECKING:
@@ -100,7 +101,7 @@ class Growers:
             "adopted": self.adopted[holdings.fields],
             **{name: total(name).astype(np.int64) for name in tallies},
             "cost": total("cost") / holdings.sizes,
-            "loss": total("loss") / holdings.sizes if scenario.economics else unknown,
+            "loss": total("loss") / holdings.sizes if has_crop_value(scenario) else unknown,
             "steps_above_injury": unknown
             if scenario.injury_level is None
             else total("steps_above_injury"),

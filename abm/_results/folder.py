@@ -3,12 +3,12 @@
 import os
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 from abm._errors import InputError
-from abm._files.free import held, require_free_folder
+from abm._files.free import held, require_free_folder, spare_inputs
 
 SERIES, MAPS, SUMMARY, SCENARIO = "series.csv", "maps.nc", "summary.json", "scenario.toml"
 FIELDS, OVERVIEW, ANIMATION = "fields.csv", "overview.png", "animation.gif"
@@ -17,8 +17,11 @@ _FILES = (SUMMARY, SERIES, MAPS, SCENARIO, FIELDS, OVERVIEW, ANIMATION)
 
 
 @contextmanager
-def staging(folder: Path, *, overwrite: bool) -> Iterator[Path]:
+def staging(folder: Path, inputs: Sequence[Path], *, overwrite: bool) -> Iterator[Path]:
     """Yield a hidden folder, whose files move into `folder` if the block succeeds."""
+    # A result's own copy of its scenario is ours to replace.
+    ours = SCENARIO if (folder / SUMMARY).exists() else None
+    spare_inputs(folder, (name for name in _FILES if name != ours), inputs)
     require_free_folder(folder, _FILES, overwrite=overwrite)
     try:
         folder.mkdir(parents=True, exist_ok=True)

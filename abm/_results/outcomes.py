@@ -8,7 +8,7 @@ import numpy as np
 from abm._arrays import Floats, Mask
 from abm._engines.totals import Census, Total, pulses_key
 from abm._schema.names import resistance_column
-from abm._schema.settings import Settings
+from abm._schema.settings import Settings, has_crop_value
 from abm._weather.calendar import calendar_of
 
 Outcomes = dict[str, float]
@@ -68,7 +68,7 @@ def outcome_names(scenario: Settings) -> dict[str, bool]:
             ("above_injury", "injured", "first_injury"), scenario.injury_level is not None
         ),
         **dict.fromkeys(("treatments", "released", "cost"), True),
-        **dict.fromkeys(("loss", "cost_and_loss", "net_return"), scenario.economics is not None),
+        **dict.fromkeys(("loss", "cost_and_loss", "net_return"), has_crop_value(scenario)),
         **dict.fromkeys(_YEARLY if scenario.weather else (), True),
         **{f"treatments_{name}": True for name in scenario.controls},
         **{

@@ -90,7 +90,7 @@ class Result:
 
     def save(self, folder: str | Path, *, overwrite: bool = False) -> None:
         """Write the series, the maps, the summary, the scenario and any table of fields."""
-        with staging(Path(folder), overwrite=overwrite) as stage:
+        with staging(Path(folder), self.scenario._inputs, overwrite=overwrite) as stage:
             if isinstance(self._maps, Path):
                 shutil.copyfile(self._maps, stage / MAPS)
             else:

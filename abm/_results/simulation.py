@@ -75,7 +75,9 @@ def simulate(
     map_bytes = _require_room(scenario, landscape, folder)
 
     with ExitStack() as stack:
-        stage = folder and stack.enter_context(staging(folder, overwrite=overwrite))
+        stage = folder and stack.enter_context(
+            staging(folder, scenario._inputs, overwrite=overwrite)
+        )
         check_interrupt = stack.enter_context(deferred_interrupt())
 
         def report(done: int) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from abm._schema.controls import Control
+from abm._schema.controls import EFFECTS, Control
 from abm._schema.declaration import Address, Fault, Section, dotted, walk
 from abm._schema.forms import Thermal
 from abm._schema.hosts import Resistance
@@ -42,6 +42,8 @@ def _idle(section: Section, scenario: Settings) -> Iterator[Fault]:
 
 def _of_control(control: Control, scenario: Settings) -> Iterator[Fault]:
     first = control.start if control.at is None else min(control.at, default=scenario.steps)
+    if not control._given(*EFFECTS):
+        yield "", "it kills nothing and releases nothing"
     if scenario.steps and first >= scenario.steps:
         yield "", f"it is due on none of the steps, which are 0 to {scenario.steps - 1}"
     if control.moment != Stage.AFTER_PARASITISM:

@@ -11,7 +11,7 @@ from abm._schema.forms import Column, Form
 from abm._schema.growth import Logistic
 from abm._schema.settings import Settings
 from abm._space.loading import load_landscape
-from abm._space.notes import space_notes
+from abm._space.notes import area_notes, space_notes
 from abm._weather.daily import read_daily
 
 
@@ -23,7 +23,7 @@ def scenario_notes(scenario: Settings) -> list[str]:
         for note in read_column(section)[0].notes
     ]
     notes += [*space_notes(scenario), *idle_keys(scenario), *_reversed_crowding(scenario)]
-    notes += crowded_start(scenario)
+    notes += [*area_notes(scenario), *crowded_start(scenario)]
     if scenario.weather:
         notes += read_daily(scenario.weather).notes
     return list(dict.fromkeys(notes))

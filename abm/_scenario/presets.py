@@ -45,7 +45,9 @@ def copy_bundled(files: Iterable[Path], folder: Path, *, overwrite: bool) -> dic
     copies = {file: folder / file.name for file in files if file.parent == FOLDER}
     for file, copy in copies.items():
         if copy.exists() and copy.read_bytes() != file.read_bytes() and not overwrite:
-            raise InputError(f"{copy} already exists, and differs. Move it, or add --overwrite.")
+            raise InputError(
+                f"{copy} already exists, and differs from the bundled one. Choose another folder."
+            )
     for file, copy in copies.items():
         with atomic_path(copy) as scratch:
             shutil.copyfile(file, scratch)

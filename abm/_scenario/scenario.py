@@ -12,8 +12,9 @@ from abm._files.atomic import write_text
 from abm._files.free import require_free_file
 from abm._files.networks.graphs import save_in
 from abm._files.networks.network import Network
+from abm._scenario.changes import check_removals, make_changes
 from abm._scenario.checks import checked
-from abm._scenario.documents import assign, path_from, read_document, to_plain
+from abm._scenario.documents import path_from, read_document, to_plain
 from abm._scenario.presets import FOLDER, copy_bundled, locate
 from abm._schema.declaration import walk
 from abm._schema.settings import FORMAT, Settings
@@ -67,9 +68,9 @@ class Scenario(Settings):
         folder: Path,
         source: dict[Path, str],
     ) -> Self:
-        for key, value in changes.items():
-            assign(document, key, value)
+        make_changes(document, changes)
         scenario = cls.from_dict(document, folder=folder)
+        check_removals(scenario, changes)
         scenario._source = source
         return scenario
 
@@ -89,6 +90,11 @@ class Scenario(Settings):
         """The maps and tables that it reads."""
         values = (value for _, section in walk(self) for value in vars(section).values())
         return tuple(dict.fromkeys(value for value in values if isinstance(value, Path)))
+
+    @property
+    def _inputs(self) -> tuple[Path, ...]:
+        """Its files, and the one that it came from."""
+        return (*self._source, *self.files)
 
     def save(self, path: str | Path, *, overwrite: bool = False) -> None:
         """Write it as TOML, with paths that work from the new folder."""

@@ -22,6 +22,12 @@ _HASSELL_CASES = {
 }
 
 
+EFFECTS = frozenset(
+    ("host_survival", "parasitized_survival", "parasitoid_survival", "release", "sterile")
+)
+"""The keys by which a control does anything to an insect."""
+
+
 class Control(Section):
     """What is done, when and where. Controls with the same timing act in file order."""
 

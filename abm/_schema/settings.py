@@ -155,3 +155,8 @@ class Settings(Section):
                 f'"{self.engine}" is for generations, not continuous time. Use "density".',
             )
         yield from name_faults(self)
+
+
+def has_crop_value(scenario: Settings) -> bool:
+    """Without one, a loss has no price, and a net return would only be the cost."""
+    return scenario.economics is not None and scenario.economics.crop_value is not None

@@ -6,6 +6,15 @@ from abm._space.networks import network_of
 from abm._space.routes import across_lattice
 
 
+def area_notes(scenario: Settings) -> list[str]:
+    if scenario.engine not in ("counts", "agents") or scenario.space._given("patch_area"):
+        return []
+    return [
+        "space.patch_area is not given, so a density of 1 is one insect a patch. If it stands for "
+        "more, such as a thousand, set patch_area to that."
+    ]
+
+
 def space_notes(scenario: Settings) -> list[str]:
     if scenario.space.network:
         return list(network_of(scenario.space).notes)

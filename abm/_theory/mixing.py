@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from fractions import Fraction
 from math import lcm
 
+import numpy as np
+
 import meanfield
 from abm._engines.meanfield.equations import Equations
 from abm._engines.meanfield.notes import simplifications
@@ -11,11 +13,13 @@ from abm._parameters.factors import Cycle, DrawnEachStep
 from abm._parameters.parameter import Noise, Parameter
 from abm._parameters.streams import Streams
 from abm._plan import Plan
+from abm._scenario.documents import split_key, value_under
 from abm._scenario.scenario import Scenario
 from abm._schema.declaration import dotted, walk
-from abm._schema.forms import Distribution
+from abm._schema.forms import BySpecies, Distribution, Form
 
 _LONGEST_PERIOD = 2000
+_AVERAGED_STEPS = 1000
 
 
 class Mixed:
@@ -37,7 +41,7 @@ class Mixed:
         for slot, parameter in self.equations.changing.items():
             if slot.key == "parasitized_survival" and scenario.controls[slot.name].case:
                 continue  # It is the host_survival, which has its own turn.
-            key = f"{dotted((slot.group, slot.name))}.{slot.key}"
+            key = slot.dotted
             for factor in _factors(parameter):
                 if isinstance(factor, Cycle):
                     periods.append(1 if slot[:2] in ended else _whole_period(factor))
@@ -56,6 +60,18 @@ class Mixed:
         return meanfield.Forced(self.equations.at, period=self.period)
 
     @property
+    def means(self) -> dict[str, float]:
+        """The mean over the run, to four digits, of each rate that chance or a file moves."""
+        steps, means = np.arange(min(max(self.scenario.steps, 1), _AVERAGED_STEPS)), {}
+        for slot, parameter in self.equations.changing.items():
+            if (key := slot.dotted) in (*self.random, *self.listed):
+                if isinstance(value_under(self.scenario, split_key(key)), BySpecies):
+                    key += f".{dotted(('by_species', str(slot.species)))}"
+                if isinstance(value_under(self.scenario, split_key(key)), Form):
+                    means[key] = float(f"{parameter.over(steps).mean():.4g}")
+        return means
+
+    @property
     def irregularity(self) -> str | None:
         """Why the scenario has no long run of its own, if it has none."""
         causes = [
@@ -63,7 +79,8 @@ class Mixed:
             *(f"{key} follows a file that ends" for key in self.listed),
         ]
         which = "each of these keys" if len(causes) > 1 else "that key"
-        mend = f"Set {which} to one number, such as its mean."
+        means = ", ".join(f"{key}={mean:g}" for key, mean in self.means.items())
+        mend = f"Set {which} to one number, such as its mean over the run: {means}."
         return f"{', and '.join(causes)}. {mend}" if causes else None
 
     @property

@@ -80,7 +80,7 @@ def _values(field: Declared) -> str:
         return ", ".join(f"`{choice}`" for choice in get_args(field.annotation))
     if not (field.varies or field.annotation in (int, float)) or low == -UNBOUNDED:
         return ""
-    return f"≥ {low:g}" if high >= 1e8 else f"{low:g} to {high:,.0f}"
+    return f"≥ {low:g}" if high >= 1e8 else f"{low:g} to {high:,.10g}"
 
 
 def _default(field: Declared) -> str:

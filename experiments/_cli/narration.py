@@ -21,8 +21,9 @@ def narrate(result: Result) -> Iterator[str]:
     if outcomes["mean_pest"] is not None:
         yield _line("Crop", _crop(outcomes, summary["injury_level"]))
     if summary["thresholds"]:
-        yield _line("Control", _control(outcomes))
-    yield _line("Money", _money(outcomes))
+        yield _line("Control", _control(outcomes, list(summary["thresholds"])))
+    if outcomes["mean_pest"] is not None:
+        yield _line("Money", _money(outcomes))
 
 
 def warnings(result: Result) -> Iterator[str]:
@@ -79,19 +80,21 @@ def _crop(outcomes: dict[str, Any], level: float | None) -> str:
     return f"{text}; on average {share} was above {limit}, first at step {first}."
 
 
-def _control(outcomes: dict[str, Any]) -> str:
+def _control(outcomes: dict[str, Any], controls: list[str]) -> str:
     released = (
         f", releasing {number(outcomes['released'])} insects per unit area"
         if outcomes["released"]
         else ""
     )
     times = number(outcomes["treatments"])
-    return f"the area treated came to {times} times that of the crop{released}."
+    each = ", ".join(f"{name} {number(outcomes[f'treatments_{name}'])}" for name in controls)
+    shares = f" ({each})" if len(controls) > 1 else ""
+    return f"the area treated came to {times} times that of the crop{shares}{released}."
 
 
 def _money(outcomes: dict[str, Any]) -> str:
     cost, loss, net = (outcomes[name] for name in ("cost", "loss", "net_return"))
-    if net is None or (net == -cost and not loss):
+    if net is None:
         spent = f"controls cost {number(cost)} per unit area. " if cost else "not counted. "
         return f"{spent}Give economics.crop_value to see the loss and the net return."
     return f"cost {number(cost)}, loss {number(loss)}, net return {number(net)} per unit area."

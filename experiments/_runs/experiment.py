@@ -23,6 +23,7 @@ from experiments._runs.folder import (
     locked,
     numerical_versions,
     require_same_versions,
+    spare_own_inputs,
     temporary_folder,
 )
 from experiments._runs.inputs import Inputs
@@ -150,6 +151,8 @@ class Experiment:
         return Journal(path, len(points), replicates)
 
     def _claim(self) -> None:
+        inputs = [path for scenario in self.scenarios for path in scenario._inputs]
+        spare_own_inputs(self.folder, self._documents, inputs)
         self.seed, self.versions = claim(
             Path(self._venue.out or self.folder),
             {

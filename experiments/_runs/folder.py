@@ -14,7 +14,7 @@ from filelock import FileLock, Timeout
 
 from abm._errors import InputError
 from abm._files.atomic import write_text
-from abm._files.free import require_free_folder
+from abm._files.free import require_free_folder, spare_inputs
 from abm._parameters.streams import fresh_seed
 from abm._results.summary import versions
 
@@ -56,6 +56,12 @@ def locked(folder: Path) -> Iterator[None]:
         yield
     finally:
         lock.release()
+
+
+def spare_own_inputs(folder: Path, copies: Iterable[str], inputs: Iterable[Path]) -> None:
+    """Only where a folder already holds an experiment are such files ours to replace."""
+    if not (folder / MANIFEST).exists():
+        spare_inputs(folder, (*_RESULTS, *copies), inputs)
 
 
 def claim(

@@ -63,6 +63,7 @@ def survey(scenarios: Sequence[Scenario], points: Sequence[Point]) -> Survey:
     found = Survey(files=dict.fromkeys(file for each in scenarios for file in _sources(each)))
     problems: dict[str, str] = {}
     levels: set[object] = set()
+    added: set[str] = set()
     for point in points:
         try:
             scenario = scenarios[point.scenario].updated(point.changes)
@@ -75,12 +76,15 @@ def survey(scenarios: Sequence[Scenario], points: Sequence[Point]) -> Survey:
             continue
         for name, measured in outcome_names(scenario).items():
             found.outcomes[name] = measured or found.outcomes.get(name, False)
+        added |= scenario.controls.keys() - scenarios[point.scenario].controls.keys()
         found.files |= dict.fromkeys(_sources(scenario))
         found.seconds_a_run += _seconds(scenario) / len(points)
         if scenario.economics and scenario.economics.injury_level is None and len(levels) < 2:
             levels.add(scenario.injury_level)
     if problems:
         raise InputError(*problems.values())
+    for name in sorted(added):
+        _log.warning('The scenario has no control "%s", so one is added to its own.', name)
     found.injury_is_derived = len(levels) > 1
     return found
 

@@ -323,6 +323,6 @@ def test_an_insect_must_be_of_its_species_kind():
 
 def test_a_start_past_the_cap_gets_a_note():
     crowded = attacked(300_000, 100_000, patches=3, attack={"rate": 1})
-    (note,) = scenario_notes(crowded)
+    note = scenario_notes(crowded)[-1]
     assert "about 1,200,000 insects" in note
     assert not scenario_notes(crowded.updated({"space.patch_area": 0.5}))

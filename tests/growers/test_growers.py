@@ -189,7 +189,7 @@ def test_fields_come_from_a_raster_and_what_it_leaves_out_is_told(engine, row, n
     result = simulate(farm(changes, engine=engine))
     assert result.fields.field.tolist() == names
     assert result.series.treated[1] == 1 - row.count(-1) / 4
-    assert f"lie in no field ({2 * row.count(-1)} of" in result.summary["notes"][0]
+    assert f"lie in no field ({2 * row.count(-1)} of" in result.summary["notes"][-1]
 
 
 def test_a_control_whose_patches_lie_in_no_field_does_nothing(tmp_path):

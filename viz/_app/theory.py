@@ -10,9 +10,6 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from abm import InputError, Scenario
-from abm._engines.meanfield.translation import Slot
-from abm._schema.declaration import dotted
-from abm._schema.forms import BySpecies, Form
 from abm._theory.analysis import analyze
 from abm._theory.diagrams import bifurcation
 from abm._theory.mixing import Mixed
@@ -25,7 +22,6 @@ from viz._theory.diagrams import bifurcation_diagram
 
 _VALUES = {"generations": 300, "continuous": 60}
 _MOST_SPECIES = 5  # equilibria are sought for every combination of them
-_AVERAGED_STEPS = 1000
 _PORTRAITS = {"phase-portrait": "Phase portrait", "cobweb": "Cobweb", "time-course": "Time course"}
 _MOST_SECONDS = 90
 
@@ -80,15 +76,7 @@ def steadied(scenario: Scenario) -> tuple[Scenario, list[str]]:
     """
     if len(scenario.species) > _MOST_SPECIES:
         raise InputError(f"The app analyzes up to {_MOST_SPECIES} species. Use cotesia analyze.")
-    mixed, means = Mixed(scenario), {}
-    steps = np.arange(min(max(scenario.steps, 1), _AVERAGED_STEPS))
-    for slot, parameter in mixed.equations.changing.items():
-        key = _key_of(slot)
-        if key in (*mixed.random, *mixed.listed):
-            if isinstance(value_at(scenario, key), BySpecies):
-                key += f".{dotted(('by_species', str(slot.species)))}"
-            if isinstance(value_at(scenario, key), Form):
-                means[key] = float(f"{parameter.over(steps).mean():.4g}")
+    means = Mixed(scenario).means
     if not means:
         return scenario, []
     listed = ", ".join(f"{key} = {mean:g}" for key, mean in means.items())
@@ -97,14 +85,10 @@ def steadied(scenario: Scenario) -> tuple[Scenario, list[str]]:
 
 def _keys(scenario: Scenario) -> list[dict[str, Any]]:
     """The numbers that the equations read, each with a range to begin with. Growth comes first."""
-    read = tuple(f"{_key_of(slot)}." for slot in Mixed(scenario).equations.parameters)
+    read = tuple(f"{slot.dotted}." for slot in Mixed(scenario).equations.parameters)
     rows = [row for row in form.Form(scenario, {}).numbers() if f"{row['key']}.".startswith(read)]
     rows.sort(key=lambda row: ".growth." not in row["key"])
     return [{"key": row["key"], **_range(row)} for row in rows]
-
-
-def _key_of(slot: Slot) -> str:
-    return f"{dotted((slot.group, slot.name))}.{slot.key}"
 
 
 def _range(row: form.Row) -> dict[str, float]:

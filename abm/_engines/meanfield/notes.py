@@ -11,25 +11,40 @@ _HONORED = {"case", "classes", "scope", "cost", "release_cost"}
 
 
 def simplifications(plan: Plan) -> list[str]:
+    return [*_of_space(plan), *_of_keys(plan)]
+
+
+def _of_space(plan: Plan) -> list[str]:
     scenario, landscape = plan.scenario, plan.draws.landscape
     notes = []
     if landscape.size > 1:
         notes.append(f"The {landscape.size:,} patches are taken as one well-mixed patch.")
     if plan.draws.averaged:
         notes.append(f"Averaged over space: {', '.join(plan.draws.averaged)}.")
+    if "economics.crop_value" in plan.draws.averaged:
+        notes.append(
+            "All of the patch counts as crop, at the crop's mean value. Where the pest is denser "
+            "on the crop than elsewhere, its loss is understated: compare strategies on the map."
+        )
 
     moving = any(s.dispersal for s in [*scenario.hosts.values(), *scenario.parasitoids.values()])
     absorbing = scenario.space.boundary == "absorbing"
     if moving and (landscape.size > 1 or absorbing):
         losses = ", and so are the insects lost over the absorbing edge" if absorbing else ""
         notes.append(f"Dispersal is ignored{losses}.")
+    return notes
 
+
+def _of_keys(plan: Plan) -> list[str]:
+    scenario, landscape = plan.scenario, plan.draws.landscape
+    notes = []
     known = _HONORED | {field.name for field in fields(meanfield.Control)}
     for name, control in scenario.controls.items():
         key = dotted(("controls", name))
         if (share := landscape.patches_of(control.classes).sum() / landscape.size) < 1:
             notes.append(
-                f"{key}.classes is ignored: it treats everything here, but {share:.0%} of the map."
+                f"{key}.classes is ignored: it treats the whole patch, where on the map it would "
+                f"reach {share:.0%}."
             )
         if ignored := sorted(control.model_fields_set - known):
             notes.append(f"{key} acts at once on the true density, without {', '.join(ignored)}.")

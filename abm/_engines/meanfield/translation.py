@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import meanfield
-from abm._schema.declaration import Section, declarations
+from abm._schema.declaration import Section, declarations, dotted
 from abm._schema.settings import Settings
 from meanfield._values import BySpecies, Value
 
@@ -30,6 +30,10 @@ class Slot(NamedTuple):
     name: str
     key: str = ""
     species: str | None = None
+
+    @property
+    def dotted(self) -> str:
+        return f"{dotted((self.group, self.name))}.{self.key}"
 
 
 Reader = Callable[[Slot], Value | None]

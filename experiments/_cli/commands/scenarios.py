@@ -47,12 +47,10 @@ def new(
     original = preset_path(preset)
     require_free_file(file, overwrite=overwrite)
     file.parent.mkdir(parents=True, exist_ok=True)
-    copies = copy_bundled(Scenario.load(original).files, file.parent, overwrite=overwrite)
+    copy_bundled(maps := Scenario.load(original).files, file.parent, overwrite=overwrite)
     write_text(file, original.read_text(encoding="utf-8"))
-    print(
-        f"Wrote {' and '.join(map(str, [file, *copies.values()]))}. To run it: cotesia run "
-        f"{shlex.quote(str(file))}"
-    )
+    reads = f", which reads {' and '.join(each.name for each in maps)} beside it" if maps else ""
+    print(f"Wrote {file}{reads}. To run it: cotesia run {shlex.quote(str(file))}")
 
 
 def check(

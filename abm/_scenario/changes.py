@@ -1,0 +1,79 @@
+"""Changing a scenario's keys, so that a slip of the pen is refused and does not go unnoticed.
+
+A dotted key makes any table that it names, and removing what is absent removes nothing. Either
+would otherwise run another scenario than the user meant.
+"""
+
+from collections.abc import Iterator, Mapping
+from string import digits
+from typing import Any
+
+from abm._errors import InputError, did_you_mean, suggestion
+from abm._scenario.documents import Document, assign, split_key, value_under
+from abm._schema.controls import EFFECTS
+from abm._schema.declaration import Section, declarations, dotted
+from abm._schema.settings import Settings
+
+_GROUPS = {"hosts": "host", "parasitoids": "parasitoid", "controls": "control"}
+
+
+def make_changes(document: Document, changes: Mapping[str, Any]) -> None:
+    """Set each dotted key in place, or remove it where its value is None."""
+    known = {group: _names(document, group) for group in _GROUPS}
+    made: list[tuple[str, str, str]] = []
+    for key, value in changes.items():
+        group, *within = split_key(key)
+        if within and known.get(group) and within[0] not in _names(document, group):
+            if value is None and within[0] not in known[group]:
+                raise InputError(_absent(key, group, within[0], known[group]))
+            if value is not None and within[1:] and within[0] not in known[group]:
+                made.append((key, group, within[0]))
+        assign(document, key, value)
+    for key, group, name in made:
+        if name not in _names(document, group):
+            continue
+        table = document[group][name]
+        idle = group == "controls" and isinstance(table, dict) and not table.keys() & EFFECTS
+        if idle or _is_slip(name, known[group]):
+            raise InputError(
+                f"{_absent(key, group, name, known[group])} To add one, set "
+                f"{dotted((group, name))} to its whole table."
+            )
+
+
+def check_removals(scenario: Settings, changes: Mapping[str, Any]) -> None:
+    """Refuse to have removed a key that no scenario could have."""
+    if problems := list(_unknown_keys(scenario, changes)):
+        raise InputError(*problems)
+
+
+def _unknown_keys(scenario: Settings, changes: Mapping[str, Any]) -> Iterator[str]:
+    for key in (key for key, value in changes.items() if value is None):
+        parts = split_key(key)
+        for depth, part in enumerate(parts):
+            holder = value_under(scenario, parts[:depth])
+            if isinstance(holder, Section) and part not in (keys := declarations(type(holder))):
+                # Another kind of table may have the key, so only a near miss is sure to be a slip.
+                if (question := did_you_mean(part, keys)) and not _is_declared(part):
+                    yield f"{key}: there is no such key to remove. {question}"
+                break
+
+
+def _is_declared(name: str, kind: type[Section] = Section) -> bool:
+    return name in kind.model_fields or any(
+        _is_declared(name, child) for child in kind.__subclasses__()
+    )
+
+
+def _names(document: Document, group: str) -> list[str]:
+    tables = document.get(group)
+    return list(tables) if isinstance(tables, Mapping) else []
+
+
+def _absent(key: str, group: str, name: str, known: list[str]) -> str:
+    return f'{key}: there is no {_GROUPS[group]} "{name}". {suggestion(name, known)}'
+
+
+def _is_slip(name: str, known: list[str]) -> bool:
+    """Near a known name, and not made from it as "spray2" or "late_spray" is from "spray"."""
+    return bool(did_you_mean(name, (each for each in known if each.rstrip(digits) not in name)))
