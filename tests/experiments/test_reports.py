@@ -71,10 +71,17 @@ def test_a_cost_of_0_is_left_out_and_what_is_constant_is_not_drawn():
 
 
 def test_a_ranking_that_ignores_cost_says_so():
-    priced = geometric({"economics": None})
+    priced = geometric({"economics": {"injury_level": 10}})
     found = compare([priced, priced.updated({SURVIVAL: 0.5})], replicates=1)
     assert "lowest mean_pest: 1." in found.finding
     assert "Give economics.crop_value" in found.warnings[0]
+
+
+def test_a_search_without_a_crop_value_reports_no_net_return():
+    scenario = geometric({"economics": {"injury_level": 10}})
+    found = optimize(scenario, {SURVIVAL: [0.5, 1]}, replicates=1)
+    assert "net_return" not in found.finding
+    assert said(found)[-1] == "Left out: net_return, as it needs economics.crop_value."
 
 
 def test_rounding_errors_get_no_indices():
