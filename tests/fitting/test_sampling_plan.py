@@ -91,3 +91,13 @@ def test_a_plan_cut_too_short_says_that_its_risks_are_higher():
 def test_bad_input(given, message):
     with pytest.raises(InputError, match=message):
         sampling_plan(**given)
+
+
+@pytest.mark.parametrize(("precision", "at_safe"), [(0.25, 43), (0.1, 267)])
+def test_the_fixed_sample_is_on_the_chart_and_clear_of_the_legend(precision, at_safe):
+    """At the safe mean it takes (1/0.5 + 1/1.5) / precision² samples."""
+    figure = sampling_plan(threshold=1, margin=0.5, aggregation=1.5, precision=precision).plot()
+    effort = figure.axes[2]
+    figure.draw_without_rendering()
+    assert at_safe < effort.get_ylim()[1] < 2 * at_safe
+    assert not figure.legends[0].get_window_extent().overlaps(effort.get_window_extent())

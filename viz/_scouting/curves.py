@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from abm._sequential import SequentialPlan
+from viz._fits.parts import plain_log_ticks
 from viz._style import BLUE, GRAY, INK, VERMILION, new_figure, tidy
 
 
@@ -21,11 +22,18 @@ def plan_figure(
         axes.axvspan(plan.safe, plan.damaging, color="#EEEEEE", label="safe to damaging")
         axes.plot(mean, performance[column], color=BLUE, linewidth=2, label="exact")
         axes.plot(mean, performance[f"wald_{column}"], "--", color=GRAY, label="Wald's formula")
-    effort.set_ylim(0, 1.6 * performance["samples"].max())
+    # The fixed number soars as the mean falls, so the axis holds it from the safe mean on.
+    needed = performance["fixed_samples"][mean >= plan.safe].max()
+    sequential = performance[["samples", "wald_samples"]].max().max()
+    if needed > 6 * sequential:
+        effort.set(yscale="log", ylim=(0.9, 1.5 * needed))
+        plain_log_ticks(effort.yaxis)
+    else:
+        effort.set_ylim(0, 1.1 * max(needed, sequential))
     fixed = f"fixed, for a {100 * precision:g} % standard error"
-    (line,) = effort.plot(mean, performance["fixed_samples"], ":", color=INK, label=fixed)
-    chance.legend(frameon=False, fontsize=8)
-    effort.legend(handles=[line], frameon=False, fontsize=8, loc="upper right")
+    effort.plot(mean, performance["fixed_samples"], ":", color=INK, label=fixed)
+    entries = effort.get_legend_handles_labels()
+    figure.legend(*entries, loc="outside lower right", ncols=4, frameon=False, fontsize=9)
     x = "True mean per sample"
     tidy(chance, x=x, y="Chance of not treating", title="Operating characteristic")
     tidy(effort, x=x, y="Samples", title="Expected sample number")
