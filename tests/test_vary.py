@@ -45,7 +45,7 @@ def test_bounds():
             (varied_values, bad, "write KEY=")
             for bad in ("a", "=1", "a=1:2", "a=1,,2", "a=1:nan:3")
         ),
-        (varied_values, "a=0,1:0,5:3", "write KEY="),
+        (varied_values, "a=0,1:0,5:3", "a decimal point"),
         *((varied_values, f"a=1:2:{n}", "N must") for n in (1, 2.5, 1e12)),
         (varied_values, "a=1:1:5", "the same"),
         (varied_values, "a=[1,", "TOML"),

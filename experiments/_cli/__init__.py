@@ -21,6 +21,7 @@ from experiments._cli.commands import (
     sensitivity,
     sweep,
 )
+from experiments._cli.commas import Commands
 from experiments._cli.console import say
 
 BAD_INPUT, FAILURE = 2, 1
@@ -50,6 +51,7 @@ def _print_version(asked: bool) -> None:
 
 def build_app() -> typer.Typer:
     cli = typer.Typer(
+        cls=Commands,
         no_args_is_help=True,
         add_completion=False,
         pretty_exceptions_enable=False,

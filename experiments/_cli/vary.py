@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from abm._errors import InputError, Problems
 from abm._toml_value import toml_value
+from experiments._cli.commas import comma_advice
 
 _Read = TypeVar("_Read")
 
@@ -51,6 +52,8 @@ def _values(text: str) -> list[Any] | None:
         items = [item.strip() for item in text.split(",")]
         return [_item(item) for item in items] if all(items) else None
     if len(numbers := _numbers(text)) != 3:
+        if advice := comma_advice(text):
+            raise InputError(advice)
         return None
     low, high, count = numbers
     if not (count.is_integer() and 2 <= count <= MOST_VALUES):
