@@ -55,7 +55,8 @@ def decode(content: bytes, path: Path, *, encoding: str | None = None) -> str:
     except UnicodeError:
         raise InputError(
             f"{path}: this is not a text file in {encoding or 'Unicode or Windows-1252'}, or it is "
-            "damaged. Save it as UTF-8 or, for a table, give its encoding (--encoding cp1251)."
+            "damaged. Save it as UTF-8 or, for a table, give its encoding: --encoding "
+            "mac-roman from Excel for Mac, cp850 from MS-DOS, or cp1251 for Cyrillic."
         ) from None
     # Old programs pad a file with zeros or end it with Ctrl-Z; joined files keep inner marks.
     text = text.rstrip("\x00\x1a").replace("\ufeff", "")

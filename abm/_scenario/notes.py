@@ -20,7 +20,8 @@ def scenario_notes(scenario: Settings) -> list[str]:
         note
         for _, section in walk(scenario)
         if isinstance(section, Column)
-        for note in read_column(section)[0].notes
+        for table in read_column(section)[:1]
+        for note in table.notes + table.warnings
     ]
     notes += [*space_notes(scenario), *idle_keys(scenario), *_reversed_crowding(scenario)]
     notes += crowded_start(scenario)

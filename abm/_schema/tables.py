@@ -17,6 +17,8 @@ class ReadsTable(Section):
     sheet: Annotated[str | None, Key(OPTION_HELP["sheet"])] = None
     header_row: Annotated[int | None, Key(OPTION_HELP["header_row"], low=1)] = None
     date_order: Annotated[DateOrder | None, Key(OPTION_HELP["date_order"])] = None
+    skip_rows: Annotated[tuple[int, ...] | None, Key(OPTION_HELP["skip_rows"], low=1)] = None
+    keep_rows: Annotated[tuple[int, ...] | None, Key(OPTION_HELP["keep_rows"], low=1)] = None
 
     @property
     def table_options(self) -> TableOptions:

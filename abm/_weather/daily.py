@@ -93,7 +93,7 @@ def _read(
     repeated = np.zeros(len(table), dtype=bool)
     repeated[order[1:]] = np.diff(dates[order]) == np.timedelta64(0, "D")
     table.refuse(repeated, lambda i: f"{dates[i]} is there twice. Keep one row for each day.")
-    return Daily(dates[order], means[order], table.rows[order], table.notes)
+    return Daily(dates[order], means[order], table.rows[order], table.notes + table.warnings)
 
 
 def _daily_means(table: Table, columns: list[str], unit: str | None) -> Floats:

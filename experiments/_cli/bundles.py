@@ -1,6 +1,6 @@
 """Options that several commands take are declared once, as the fields of a dataclass."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import fields, is_dataclass
 from inspect import Parameter, Signature, signature
 from typing import Annotated, Any
@@ -27,9 +27,19 @@ def _parameters(taker: Callable[..., object]) -> Iterator[Parameter]:
         if _is_bundle(each):
             yield from _parameters(kind)
             continue
-        if helps.get(name):
+        if kind == Sequence[int] | None:
+            option = typer.Option(help=helps[name], metavar="A,B,C", parser=_whole_numbers)
+            kind = Annotated[object, option]
+        elif helps.get(name):
             kind = Annotated[kind, typer.Option(help=helps[name])]
         yield each.replace(kind=Parameter.KEYWORD_ONLY, annotation=kind)
+
+
+def _whole_numbers(text: str) -> list[int]:
+    try:
+        return [int(part) for part in text.split(",")]
+    except ValueError:
+        raise typer.BadParameter("write row numbers with commas, such as 17,18.") from None
 
 
 def _call(taker: Callable[..., object], given: dict[str, Any]) -> object:

@@ -106,7 +106,7 @@ def fit_counts(
     return CountsFit(
         estimates=overall | by_group,
         confidence=confidence,
-        warnings=(*doubts(overall), *warnings),
+        warnings=(*table.warnings, *doubts(overall), *warnings),
         notes=tuple(notes),
         groups=groups,
         frequencies=pd.concat(frequencies, ignore_index=True),

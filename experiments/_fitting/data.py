@@ -12,6 +12,7 @@ import pandas as pd
 from abm._arrays import Floats, Integers
 from abm._errors import InputError, suggestion
 from abm._files.tables import Table, TableOptions, read_table, table_from_columns
+from abm._files.tables.code_pages import encoding_hint
 from abm._files.tables.numerals import to_number
 
 Data: TypeAlias = str | PathLike[str] | pd.DataFrame | Mapping[str, Any]
@@ -36,7 +37,8 @@ def load(
         cells = table.text(column, allow_missing=True)
         keep = np.array([_is_same(cell, str(wanted)) for cell in cells])
         if not keep.any():
-            hint = suggestion(str(wanted), list(dict.fromkeys(cells))[:30])
+            values = list(dict.fromkeys(cells))
+            hint = encoding_hint(str(wanted), values) or suggestion(str(wanted), values[:30])
             raise InputError(f'{table.source}: no row has "{wanted}" in column "{column}". {hint}')
         table = table.select(keep)
     return table

@@ -145,7 +145,7 @@ def fit_proportions(
     return ProportionsFit(
         estimates=estimates,
         confidence=confidence,
-        warnings=tuple(warnings),
+        warnings=(*table.warnings, *warnings),
         notes=table.notes,
         letters=letters,
         significance=significance,

@@ -70,6 +70,17 @@ def test_encodings(read, encoding):
     assert_is_clean(read(CLEAN.replace("\n", "\r\n"), saved_as=encoding))
 
 
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [("Densité offerte", "mac-roman"), ("Média", "cp850"), ("Počet", "cp1250")],
+)
+def test_a_name_hidden_by_another_code_page_tells_the_encoding(read, name, encoding):
+    text = f"{name},b\n1,2\n"
+    with pytest.raises(InputError, match=f"--encoding {encoding}"):
+        read(text, saved_as=encoding).numbers(name)
+    assert read(text, saved_as=encoding, encoding=encoding).numbers(name).tolist() == [1]
+
+
 def test_rows_keep_their_numbers_and_none_is_dropped_in_silence(read):
     table = read("My title\n\na,b\n1,2\n# 3,4\n\n5,6\nTotal,8\n")
     assert table.rows.tolist() == [4, 7]

@@ -40,6 +40,7 @@ def test_another_code_page_can_be_named(tmp_path):
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a text file"),
         (TEXT.encode("utf-16")[:-1], "damaged"),
         ("Поле 1".encode("cp1251"), "give its encoding"),
+        ("Plantação".encode("mac-roman"), "--encoding mac-roman"),
         (b"x" * 1001, "1,001 bytes, and the limit .* 1,000 bytes"),
     ],
 )

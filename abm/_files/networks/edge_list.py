@@ -39,9 +39,8 @@ def read_edge_list(
     names = list(dict.fromkeys(end for edge in zip(sources, targets, strict=True) for end in edge))
     attributes: dict[str, Sequence[object]] = {}
     if nodes:
-        listed = read_table(
-            nodes, replace(options, sheet=None, header_row=None), expect=(*_NODE, *ATTRIBUTES)
-        )
+        common = replace(options, sheet=None, header_row=None, skip_rows=None, keep_rows=None)
+        listed = read_table(nodes, common, expect=(*_NODE, *ATTRIBUTES))
         names, attributes, notes = *_nodes(listed), (*notes, *listed.notes)
         for column in (sources, targets):
             _require_listed(table, column, set(names), listed.source)

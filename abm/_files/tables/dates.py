@@ -39,3 +39,12 @@ def to_date(cell: str, order: DateOrder) -> date | None:
         return date(century + int(year), _MONTHS.get(fold(month)[:3]) or int(month), int(day))
     except (ValueError, OverflowError):
         return None
+
+
+def month_of(cell: str) -> date | None:
+    """The first day of a month written without a day: 2024-03, 3/2024 or mar/2024."""
+    parts = re.split(r"[-/\s]+", cell[:64])
+    if len(parts) != 2:
+        return None
+    month, year = reversed(parts) if len(parts[0]) == 4 and parts[0].isdecimal() else parts
+    return to_date(f"{year}-{month}-1", "ymd") if len(year) == 4 else None

@@ -1,7 +1,7 @@
 """Turning a file's rows into named columns, with a note of each row that is not data."""
 
-import re
-from itertools import pairwise
+from dataclasses import replace
+from itertools import pairwise, takewhile
 
 import numpy as np
 
@@ -10,22 +10,28 @@ from abm._files.table_options import TableOptions, how_to_set
 from abm._files.tables.cells import Grid, Row, is_missing, is_number_or_date, quoted
 from abm._files.tables.header import Heading
 from abm._files.tables.limits import check_size
-from abm._files.tables.table import Table, list_rows
-
-_TOTAL = re.compile(r"(grand |sub-?)?totals?( geral)?:?", re.IGNORECASE)
-_SUMMARY = re.compile(r"(sum|soma|mean|average|m[eé]dia):?", re.IGNORECASE)
+from abm._files.tables.summaries import without_summaries
+from abm._files.tables.summaries.words import read_label
+from abm._files.tables.table import Table, list_rows, require_rows
 
 
 def lay_out(grid: Grid, heading: Heading, options: TableOptions) -> Table:
+    skipped, kept = set(options.skip_rows or ()), set(options.keep_rows or ())
+    filled = {row.number for row in grid.rows}
+    require_rows(grid.source, options, filled)
+    grid = replace(grid, rows=[row for row in grid.rows if row.number not in skipped])
     names, rows, left_out = _split_at_header(grid, heading)
     left_out["comment"] += [row for row in rows if row.is_comment]
     left_out["repeated header"] = [row for row in rows if row.cells == names]
     rows = [row for row in rows if not row.is_comment and row.cells != names]
-    if not heading.default_columns:  # in a list without a header, any word may be a name
-        left_out["totals"] = [row for row in rows if _is_total(row)]
-        rows = [row for row in rows if not _is_total(row)]
+    if grid.separator == "space" and not heading.default_columns:
+        ragged = {row.number for row in rows if _is_ragged_summary(row, len(names))} - kept
+        left_out["totals"] = [row for row in rows if row.number in ragged]
+        rows = [row for row in rows if row.number not in ragged]
     left_out["footer"] = []
     while len(rows) > 1 and not heading.default_columns and _is_footer(rows[-1], rows[0]):
+        if rows[-1].number in kept:
+            break
         left_out["footer"].insert(0, rows.pop())
     if not rows:
         raise InputError(f"{grid.source}: there are no rows of data. Check that it was saved.")
@@ -35,8 +41,8 @@ def lay_out(grid: Grid, heading: Heading, options: TableOptions) -> Table:
     _check_widths(grid, len(names), rows, short_rows_are_clear=bool(heading.default_columns))
 
     numbers = {kind: [row.number for row in found] for kind, found in left_out.items()}
+    numbers["as asked"] = sorted(skipped)
     if len(names) == 1:  # there, an empty line may be a missing value
-        filled = {row.number for row in grid.rows}
         numbers["empty"] = [n for n in range(rows[0].number, rows[-1].number) if n not in filled]
     padded = (row.cells + [""] * (len(names) - len(row.cells)) for row in rows)
     columns = [
@@ -44,7 +50,7 @@ def lay_out(grid: Grid, heading: Heading, options: TableOptions) -> Table:
         for place, (name, *cells) in enumerate(zip(names, *padded, strict=False), start=1)
         if name or any(cells)
     ]
-    return Table(
+    table = Table(
         source=grid.source,
         columns=tuple(name for name, _ in columns),
         cells=tuple(cells for _, cells in columns),
@@ -57,6 +63,8 @@ def lay_out(grid: Grid, heading: Heading, options: TableOptions) -> Table:
             if found
         ),
     )
+    # In a list that needs no header, any word may be a name.
+    return table if heading.default_columns else without_summaries(table)
 
 
 def _split_at_header(
@@ -86,15 +94,17 @@ def _split_at_header(
     return list(heading.default_columns[:width]), grid.rows, {"comment": []}
 
 
-def _is_total(row: Row) -> bool:
-    return _TOTAL.fullmatch(next(filter(None, row.cells))) is not None
+def _is_ragged_summary(row: Row, width: int) -> bool:
+    """Between spaces, a summary's empty cells or long label keep it from fitting the columns."""
+    if row.width == width:
+        return False
+    label = read_label(" ".join(takewhile(lambda cell: not is_number_or_date(cell), row.cells)))
+    return label is not None and label.is_plain
 
 
 def _is_footer(row: Row, first: Row) -> bool:
-    """A row of sums or means, or a remark alone on its line below a table of several columns."""
+    """A remark alone on its line below a table of several columns."""
     label, *rest = (cell for cell in row.cells if cell)
-    if _SUMMARY.fullmatch(label):
-        return label not in first.cells
     is_remark = not rest and not is_number_or_date(label) and not is_missing(label)
     return is_remark and first.width > 1 and label == row.cells[0] and " " in label
 

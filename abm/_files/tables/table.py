@@ -1,7 +1,7 @@
 """A table of named columns, whose faults are told by the file's own row numbers."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain, compress
 
@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from abm._errors import InputError, did_you_mean
 from abm._files.table_options import DateOrder, DecimalMark, TableOptions, how_to_set
 from abm._files.tables.cells import fold, is_missing, quoted
+from abm._files.tables.code_pages import encoding_hint
 from abm._files.tables.dates import to_date
 from abm._files.tables.numerals import reads_both_ways, shown_decimal_marks, to_number
 
@@ -22,6 +23,7 @@ class Table:
     """Columns of cells, which become numbers, text or dates when they are asked for.
 
     `rows` has each row's number in the file, and `notes` a sentence on all that were left out.
+    `warnings` tell of rows that were kept, but may not be data.
     """
 
     source: str
@@ -31,6 +33,7 @@ class Table:
     options: TableOptions = field(default_factory=TableOptions)
     separator: str | None = None
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -128,7 +131,7 @@ class Table:
             )
         if not places:
             listed = ", ".join(map(quoted, self.columns[:50]))
-            hint = did_you_mean(column, self.columns[:50])
+            hint = encoding_hint(column, self.columns) or did_you_mean(column, self.columns[:50])
             raise InputError(
                 f"{self.source}: there is no column {quoted(column)}. The columns are {listed}."
                 + (hint and f" {hint}")
@@ -169,3 +172,13 @@ def list_rows(numbers: Sequence[int]) -> str:
     listed = ", ".join(map(str, numbers[:_ROWS_LISTED]))
     more = f" and {len(numbers) - _ROWS_LISTED:,} more" if len(numbers) > _ROWS_LISTED else ""
     return f"row {listed}" if len(numbers) == 1 else f"rows {listed}{more}"
+
+
+def require_rows(source: str, options: TableOptions, present: Container[int]) -> None:
+    """A row number that names nothing is a slip, or is left from another version of the file."""
+    for name in ("skip_rows", "keep_rows"):
+        if absent := [row for row in getattr(options, name) or () if row not in present]:
+            raise InputError(
+                f"{source}: {name} has {list_rows(absent)}, where the table has nothing. "
+                "Give the numbers that its messages give."
+            )
