@@ -46,9 +46,13 @@ class Binomial:
         """Quasi-binomial noise, whose excess grows with the size of a trial.
 
         That is how it grows where trials differ in their true share, as enemies do in appetite.
+        Less scatter than a binomial's is mostly luck, or rows that are not independent, so it
+        narrows nothing.
         """
         dispersion, others = pearson / freedom, (self.trials - 1).clip(0)
-        if dispersion <= 1 or not others.any():
+        if dispersion <= 1:
+            return Noise()
+        if not others.any():
             return Noise(dispersion, freedom)
         relative = (1 + (dispersion - 1) * others / others.mean()) / dispersion
         return Noise(dispersion, freedom, lambda vector: relative * vector)
@@ -57,6 +61,11 @@ class Binomial:
 def is_overdispersed(pearson: float, freedom: int) -> bool:
     """Whether Pearson's χ² is too large for chance, at the 5 % level."""
     return freedom > 0 and bool(stats.chi2.sf(pearson, freedom) < 0.05)
+
+
+def is_underdispersed(pearson: float, freedom: int) -> bool:
+    """Whether it is too small for chance, at the 1 % level."""
+    return freedom > 0 and bool(stats.chi2.cdf(pearson, freedom) < 0.01)
 
 
 def _possible(share: Floats) -> Floats:

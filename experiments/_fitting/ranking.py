@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from abm._arrays import Floats
-from experiments._fitting.binomial import Binomial, is_overdispersed
+from experiments._fitting.binomial import Binomial, is_overdispersed, is_underdispersed
 from experiments._fitting.noise import Noise
 from experiments._fitting.profile import infer
 from experiments._fitting.response_models import ResponseModel
@@ -51,10 +51,16 @@ def ranking_warnings(ranked: Sequence[Candidate], outcome: Binomial) -> list[str
     freedom = len(outcome.trials) - len(best.values)
     scatter = f"The trials scatter {best.dispersion:.2g} times as much as binomial counts"
     if best.noise.freedom is not None:
-        means = "" if outcome.is_whole else ", and are not whole counts, so AIC is only a guide"
-        found.append(f"{scatter}{means}. The intervals allow for that (quasi-binomial).")
+        found.append(f"{scatter}. The intervals are widened for that (quasi-binomial).")
     elif is_overdispersed(best.dispersion * freedom, freedom):
         found.append(f"{scatter}, so the intervals are too narrow. --quasi widens them.")
+    elif is_underdispersed(best.dispersion * freedom, freedom):
+        found.append(f"{scatter}. The intervals are not narrowed for that, so they may be wide.")
+    if not outcome.is_whole:
+        found.append(
+            "The counts are not whole, so the intervals and AIC are only a guide. If they are "
+            "means, give each trial a row of its own."
+        )
     close = [each.model.name for each in ranked[1:] if _gap(each, best) < 2]
     if close:
         found.append(f"The data do not tell {best.model.name} from {' or '.join(close)}.")
@@ -63,7 +69,7 @@ def ranking_warnings(ranked: Sequence[Candidate], outcome: Binomial) -> list[str
 
 def _gap(other: Candidate, best: Candidate) -> float:
     """The difference in AIC, with the likelihood discounted for extra scatter (QAIC)."""
-    fit = (best.log_likelihood - other.log_likelihood) / max(best.noise.variance, 1)
+    fit = (best.log_likelihood - other.log_likelihood) / best.noise.variance
     return 2 * (fit + len(other.values) - len(best.values))
 
 

@@ -36,6 +36,9 @@ MAX_GROUPS = 60
 class ResponseFit(Fit):
     """Its `estimates` are those of each group's best model.
 
+    For parasitism they also have `area_of_discovery`, which needs no model, and `aggregation`
+    from the best model that has one.
+
     `models` ranks all that were fitted, with their own estimates. `fitted` has each trial with
     the best model's prediction and deviance residual.
     """
@@ -74,7 +77,8 @@ def fit_response(
     Name the column of prey `eaten`, with `depletion` if they were not replaced; or that of hosts
     `parasitized`, to fit random and aggregated search. `enemies` and `duration` are numbers or
     columns. `saturation` fixes that of type III. Intervals are from the profile likelihood, and
-    allow for extra scatter where it shows; `quasi` makes that always or never.
+    are widened for extra scatter where it is significant; `quasi` makes that wherever there is
+    any, or never. They are never narrower than the binomial's.
     """
     check_level("confidence", confidence, 0.95)
     taken = eaten or parasitized
@@ -100,6 +104,7 @@ def fit_response(
             found |= _aggregation(ranked)
             found["area_of_discovery"] = _area_of_discovery(outcome, effort, confidence)
         estimates |= {in_group(name, group): each for name, each in found.items()}
+        warnings += [about(group, each) for each in _doubts_of_aggregated(ranked)]
         warnings += [about(group, warning) for warning in ranking_warnings(ranked, outcome)]
         ranking += _ranking(group, ranked)
         fitted.append(_fitted(group, ranked[0], trials, rows))
@@ -107,7 +112,7 @@ def fit_response(
     return ResponseFit(
         estimates=estimates,
         confidence=confidence,
-        warnings=(*doubts(estimates), *warnings),
+        warnings=(*table.warnings, *doubts(estimates), *warnings),
         notes=trials.table.notes,
         models=pd.DataFrame(ranking),
         fitted=pd.concat(fitted, ignore_index=True),
@@ -148,11 +153,19 @@ def _aggregation(ranked: list[Candidate]) -> dict[str, Estimate]:
     """The k of the best model that has one, even where random search ranks higher."""
     for candidate in ranked:
         if k := candidate.estimates.get("aggregation"):
-            source = (
-                "" if candidate is ranked[0] else f"from the lower-ranked {candidate.model.name}"
-            )
+            source = f"from the lower-ranked {candidate.model.name}, and goes with that one's rate"
+            source = "" if candidate is ranked[0] else source
             return {"aggregation": replace(k, note="; ".join(filter(None, [k.note, source])))}
     return {}
+
+
+def _doubts_of_aggregated(ranked: list[Candidate]) -> list[str]:
+    """Those on the other estimates of a lower-ranked model that gives k."""
+    source = next((each for each in ranked if "aggregation" in each.estimates), ranked[0])
+    if source is ranked[0]:
+        return []
+    others = {name: each for name, each in source.estimates.items() if name != "aggregation"}
+    return [f"In {source.model.name}, {doubt}" for doubt in doubts(others)]
 
 
 def _area_of_discovery(outcome: Binomial, effort: Floats, confidence: float) -> Estimate:

@@ -96,6 +96,17 @@ def test_intervals_cover_the_truth_where_enemies_differ_in_appetite():
     assert all(63 <= count <= 79 for count in np.sum(covered, axis=0))
 
 
+@pytest.mark.parametrize("quasi", [None, True])
+def test_too_little_scatter_narrows_no_interval(quasi):
+    """Type I is one share for all, so the interval is the binomial's for 120 of 400."""
+    found = fit([30.1, 29.9, 30.2, 29.8], [100] * 4, types=1, quasi=quasi)
+    rate = found.estimates["rate"]
+    for end in (rate.low, rate.high):
+        rise = stats.binom.logpmf(120, 400, 0.3) - stats.binom.logpmf(120, 400, end)
+        assert 2 * rise == pytest.approx(3.8415, abs=0.01)
+    assert "not narrowed" in found.warnings[0]
+
+
 def test_each_group_gets_its_own_type():
     """The intervals are at 99.9 %, so a sound build fails about 1 time in 250."""
     rng, n = np.random.default_rng(3), np.tile(OFFERED, 3)

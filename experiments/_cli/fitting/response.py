@@ -1,12 +1,16 @@
 """`cotesia fit response`."""
 
-from typing import Annotated
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from experiments._cli.fitting.output import deliver, require_room
-from experiments._cli.fitting.shared import ByOption, FitOptions, number_or_column
+from experiments._cli.fitting.shared import ByOption, FitOptions, number_or_word
 from experiments._cli.tables import estimates_table, frame_table
+
+if TYPE_CHECKING:
+    from experiments._fitting.response import ResponseFit
 
 _RANKING = {
     "group": "group",
@@ -49,7 +53,7 @@ def response(
     by: ByOption = None,
     quasi: Annotated[
         bool | None,
-        typer.Option(help="Widen intervals for extra scatter; by default, where it shows."),
+        typer.Option(help="Widen intervals for extra scatter; by default, if significant."),
     ] = None,
     shared: FitOptions,
 ) -> None:
@@ -63,8 +67,8 @@ def response(
         eaten=eaten,
         parasitized=parasitized,
         escaped=escaped,
-        enemies=number_or_column(enemies),
-        duration=number_or_column(duration),
+        enemies=number_or_word("--enemies", enemies),
+        duration=number_or_word("--duration", duration),
         types=types or (1, 2, 3),
         depletion=depletion,
         saturation=saturation,
@@ -73,5 +77,21 @@ def response(
         **shared.arguments(),
     )
     ranking = frame_table(fit.models.round(2), _RANKING)
-    heading = "Of each group's best model:" if by else f"Of {fit.models['model'][0]}:"
-    deliver(fit, shared, ranking, f"{heading}\n{estimates_table(fit.estimates, fit.confidence)}")
+    deliver(fit, shared, ranking, *_blocks(fit))
+
+
+def _blocks(fit: "ResponseFit") -> Iterator[str]:
+    """Each estimate under the model that it belongs to."""
+    from experiments._fitting.results import in_group
+
+    for label, models in fit.models.groupby("group", sort=False):
+        group, rows = str(label), models.to_dict("records")
+        shown = {f"Of {rows[0]['model']}:": rows[0]["estimates"]}
+        clumped = next((row for row in rows if "aggregation" in row["estimates"]), rows[0])
+        if clumped is not rows[0]:
+            shown[f"Of {clumped['model']}, which ranks lower:"] = clumped["estimates"]
+        if area := fit.estimates.get(in_group("area_of_discovery", group)):
+            shown["From no model (Nicholson's estimate):"] = {"area_of_discovery": area}
+        for heading, estimates in shown.items():
+            named = {in_group(name, group): each for name, each in estimates.items()}
+            yield f"{heading}\n{estimates_table(named, fit.confidence)}"

@@ -6,8 +6,9 @@ from typing import Annotated, Any
 
 import typer
 
-from abm._errors import Problems
+from abm._errors import InputError, Problems
 from abm._files.table_options import TableOptions
+from experiments._cli.commas import comma_advice
 from experiments._cli.options import JsonOption, OverwriteOption
 
 ByOption = Annotated[
@@ -54,8 +55,10 @@ def assignments(flag: str, given: list[str] | None, form: str) -> dict[str, str]
     return found
 
 
-def number_or_column(text: str) -> float | str:
+def number_or_word(flag: str, text: str) -> float | str:
     try:
         return float(text)
     except ValueError:
+        if advice := comma_advice(text):
+            raise InputError(f"{flag} {text}: {advice}") from None
         return text
