@@ -57,6 +57,77 @@ def test_the_lynx_and_hare_reference(data):
     assert "residuals go together" in fit.warnings[0]
 
 
+def test_searches_that_stall_in_a_narrow_valley_are_finished(data):
+    """A grid of 801 × 801 plain Nicholson-Bailey runs has its least sum at 0.0660 and 2.008."""
+    scenario = Scenario(
+        steps=21,
+        engine="meanfield",
+        hosts={"h": {"initial": 22, "growth": {"model": "exponential", "factor": 2}}},
+        parasitoids={"p": {"initial": 11, "attack": {"rate": 0.068}}},
+    )
+    fit = fit_series(
+        data / "burnett-whitefly.csv",
+        scenario,
+        vary=["parasitoids.p.attack.rate", "hosts.h.growth.factor"],
+        observed={"h": "NumberofHostsExposed", "p": "NumberofParasitesSearching"},
+        starts=2,
+    )
+    assert values(fit) == pytest.approx([0.0660, 2.008], rel=2e-3)
+    assert all(each.low < each.value < each.high for each in fit.estimates.values())
+
+
+def test_a_fit_without_intervals_does_not_speak_of_widening_them(monkeypatch):
+    monkeypatch.setattr("experiments._fitting.series.fit.is_confirmed", lambda *_: False)
+    fit = fit_series(ricker(12), pest("exponential", capacity=None), vary=RATE, starts=2)
+    told = " ".join(fit.warnings)
+    assert "has no interval" in told
+    assert "go together" in told
+    assert "widened" not in told
+
+
+def test_a_share_below_zero_is_told_as_it_is():
+    """The logs are 0, 2, 0, 2 and the fit cannot leave 0: the share is 1 − 2/1."""
+    census = {"step": range(4), "pest": np.exp([0, 2, 0, 2])}
+    scenario = pest("exponential", rate=0, capacity=None)
+    fit = fit_series(census, scenario, vary={INITIAL: (0.5, 1)}, starts=1)
+    assert fit.species["r_squared"][0] == pytest.approx(-1)
+    assert any("the share explained is -1.00" in warning for warning in fit.warnings)
+
+
+def test_pooled_series_are_named():
+    census = pd.concat([ricker(4).assign(cage=name) for name in ("a", "b")])
+    pooled, unnamed, alone = (
+        fit_series(table, pest(capacity=100), vary=RATE, starts=1, only=only).warnings
+        for table, only in [
+            (census, None),
+            (census.drop(columns="cage"), None),
+            (census, {"cage": "a"}),
+        ]
+    )
+    assert "into 2 series" in pooled[0]
+    assert "--only cage=a" in pooled[0]
+    assert "rows 5, 6, 7, 8, 9" in unnamed[0]
+    assert alone == ()
+
+
+@pytest.mark.parametrize(
+    ("dates", "unit"),
+    [
+        ("2023-11-30 2023-12-01 2024-02-15", "month"),
+        ("2023-11 2023-12 2024-02", "month"),
+        ("nov/2023 dez/2023 fev/2024", "month"),
+        ("2020-07-01 2021-06-20 2023-08-02", "year"),
+    ],
+)
+def test_steps_of_the_calendar(dates, unit):
+    census = {"date": dates.split(), "pest": [2, 6, 54]}
+    scenario = pest("exponential", capacity=None)
+    fit = fit_series(census, scenario, vary=RATE, time_per_step=unit, starts=1)
+    assert values(fit) == pytest.approx([math.log(3)])
+    with pytest.raises(InputError, match=r"--time-per-step.* month"):
+        fit_series(census, scenario, vary=RATE)
+
+
 def test_the_blowfly_period_reference(data):
     table = read_table(data / "nicholson-blowflies.csv")
     fourth = table.select(table.numbers("set") == 4)
@@ -188,6 +259,7 @@ def test_a_search_that_does_not_converge_gives_no_numbers(monkeypatch):
         ({"observed": {"pets": "pest"}}, 'Did you mean "pest"'),
         ({"time_per_step": 2}, "rows 1, 3: the time falls between two censuses"),
         ({"data": {"Day": [0, 7, 14], "pest": [1, 1, 2]}}, "steps are generations"),
+        ({"time_per_step": "moon"}, "a number, month or year"),
         ({"origin": 1}, "row 0: 0 is before the origin"),
         ({"error": "gamma"}, 'error cannot be "gamma"'),
         ({"data": {"step": [0, 1, 2], "pest": [1, 0, 2]}}, "row 1: .*--error poisson"),

@@ -7,9 +7,10 @@ from typing import Annotated, Any
 import typer
 
 from abm._errors import Problems
+from experiments._cli.commas import comma_advice
 from experiments._cli.console import progress_bar, say
 from experiments._cli.fitting.output import SCENARIO, deliver, require_room
-from experiments._cli.fitting.shared import FitOptions, assignments
+from experiments._cli.fitting.shared import FitOptions, assignments, number_or_word
 from experiments._cli.options import SetOption, load_scenario
 from experiments._cli.tables import estimates_table, frame_table
 
@@ -45,8 +46,10 @@ def series(
         float | None, typer.Option(metavar="TIME", help="The time of step 0; by default the first.")
     ] = None,
     time_per_step: Annotated[
-        float | None,
-        typer.Option(metavar="T", help="The length of a step, in the table's units or in days."),
+        str | None,
+        typer.Option(
+            metavar="T|month|year", help="The length of a step, in the table's units or in days."
+        ),
     ] = None,
     error: Annotated[
         str, typer.Option(metavar="lognormal|normal|poisson", help="How observations scatter.")
@@ -72,7 +75,7 @@ def series(
             observed=assignments("--observed", observed, "SPECIES=COLUMN"),
             time=time,
             origin=origin,
-            time_per_step=time_per_step,
+            time_per_step=time_per_step and number_or_word("--time-per-step", time_per_step),
             progress=progress,
             **options,
         )
@@ -93,6 +96,7 @@ def _ranges(keys: list[str]) -> dict[str, tuple[float, float] | None]:
         try:
             found[key] = (float(low), float(high)) if equals else None
         except ValueError:
-            problems.add(f"--vary {text}: write KEY or KEY=LOW:HIGH. To set a start, use --set.")
+            form = "write KEY or KEY=LOW:HIGH. To set a start, use --set."
+            problems.add(f"--vary {text}: {(':' in limits and comma_advice(limits)) or form}")
     problems.raise_any()
     return found

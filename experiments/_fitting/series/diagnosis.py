@@ -44,14 +44,19 @@ def diagnose(found: Inference, summary: pd.DataFrame, correlation: float) -> Ite
             "For a key without an estimate, the fitted scenario has the best value that the "
             "search met. Fix such keys from other evidence, and fit again."
         )
+    has_intervals = any(not math.isnan(estimate.low) for estimate in found.estimates.values())
     for name, explained in zip(summary["species"], summary["r_squared"], strict=True):
         if explained < _POOR:
-            yield (
-                f"The fit explains {max(explained, 0):.0%} of the variation in {name}. Look at "
-                "the figure: if the model is wrong for these data, so are the intervals."
+            verdict = (
+                f"The fit explains {explained:.0%} of the variation in {name}."
+                if explained >= 0
+                else f"For {name}, the fit is worse than a level line: the share explained is "
+                f"{explained:.2f}."
             )
+            yield f"{verdict} Look at the figure: if the model is wrong, so are its numbers."
     if correlation:
+        widened = " The intervals are widened for that, and may still be too narrow."
         yield (
             f"Successive residuals go together (r = {correlation:.2f}): the model misses "
-            "something. The intervals are widened for that, and may still be too narrow."
+            f"something.{widened if has_intervals else ''}"
         )

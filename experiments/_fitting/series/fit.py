@@ -65,7 +65,7 @@ def fit_series(
     observed: Mapping[str, str] | None = None,
     time: str | None = None,
     origin: float | None = None,
-    time_per_step: float | None = None,
+    time_per_step: float | str | None = None,
     error: ErrorModel = "lognormal",
     starts: int = 8,
     confidence: float = 0.95,
@@ -78,6 +78,7 @@ def fit_series(
     `vary` lists the dotted keys, or gives each a range as (low, high), or None for its own.
     `observed` pairs species with columns, if their names differ. Step 0 is at the `time` called
     `origin`, by default the first, and a step lasts `time_per_step` of that column's units.
+    With dates it is in days, or is "month" or "year" for those of the calendar.
     """
     check_level("confidence", confidence, 0.95)
     if not 1 <= starts <= MAX_STARTS:
@@ -103,11 +104,9 @@ def fit_series(
     misfit = Misfit(census, predictor, errors, unknowns)
     objective, work = misfit.until(1), starts + len(free)
     progress = progress or (lambda done, total: None)
-    optima = []
-    for optimum in search(free, misfit.until, starts):
-        optima.append(optimum)
-        progress(min(len(optima), starts), work)
-    best = objective.descend(min(optima, key=lambda each: each.deviance).position)
+    optima = search(free, misfit.until, starts, lambda done: progress(done, work))
+    winner = min(optima, key=lambda each: each.deviance)
+    best = objective.descend(winner.position)
     if math.isinf(best.deviance):
         raise InputError(
             "The scenario could not be run from any start. Check it with `cotesia run`, and "
@@ -122,7 +121,6 @@ def fit_series(
         confidence,
         lambda done: progress(starts + done, work),
     )
-    winner = min(optima, key=lambda each: each.deviance)
     others = [each for each in optima if each is not winner]
     if (
         others
@@ -140,6 +138,7 @@ def fit_series(
         estimates=found.estimates,
         confidence=confidence,
         warnings=(
+            *census.warnings,
             *doubts(found.estimates),
             *diagnose(found, summary, correlation),
             *predictor.warnings,
@@ -168,8 +167,8 @@ def _check(census: Census, predictor: Predictor, unknowns: int) -> None:
         raise InputError(
             f"{census.source}, {list_rows(sorted(set(between['row'])))}: the time falls between "
             f"two censuses of the scenario (step {between['step'].iloc[0]:.3g}). Set "
-            "--time-per-step to the length of a step, give each row its step in a column, or, "
-            "in continuous time, shorten step_length."
+            "--time-per-step to the length of a step (with dates, it may be month or year), give "
+            "each row its step in a column, or, in continuous time, shorten step_length."
         )
 
 

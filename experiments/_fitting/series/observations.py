@@ -2,21 +2,21 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+import shlex
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from abm._arrays import Floats
 from abm._errors import InputError, suggestion
 from abm._files.tables import Table
 from abm._files.tables.cells import fold
-from abm._files.tables.dates import to_date
 from abm._files.tables.table import list_rows
 from abm._schema.growth import ReadshawCuff
 from abm._schema.settings import Settings
 from experiments._fitting.data import amounts, complete_rows
+from experiments._fitting.series.times import calendar_times, plain_times
 
 MAX_STEPS = 100_000
 TIME_NAMES = ("step", "generation", "time", "day", "week", "month", "year", "date")
@@ -37,6 +37,7 @@ class Census:
     origin: float
     time_per_step: float
     notes: tuple[str, ...]
+    warnings: tuple[str, ...]
 
 
 def read_census(
@@ -46,7 +47,7 @@ def read_census(
     observed: Mapping[str, str] | None,
     time: str | None,
     origin: float | None,
-    time_per_step: float | None,
+    time_per_step: float | str | None,
 ) -> Census:
     columns = _columns(table, scenario.species, observed)
     time = time or table.find(*TIME_NAMES)
@@ -56,7 +57,11 @@ def read_census(
             f"The columns are {', '.join(table.columns)}."
         )
     table = complete_rows(table, [time])
-    times, label = _times(table, time)
+    if isinstance(time_per_step, str):
+        times, label = calendar_times(table, time, time_per_step)
+        time_per_step = 1.0
+    else:
+        times, label = plain_times(table, time)
     if time_per_step is None:
         time_per_step = _step_length(scenario, table, label)
     if not 0 < time_per_step < math.inf or not math.isfinite(origin or 0):
@@ -80,7 +85,35 @@ def read_census(
         frame = pd.DataFrame(place).assign(observed=amounts(table.select(seen), column))
         frames.append(frame.sort_values("step", kind="stable"))
     frame = pd.concat(frames, ignore_index=True)
-    return Census(frame, table.source, label, zero, time_per_step, tuple(notes))
+    warnings = (*table.warnings, *_pooling(table, times, [time, *columns.values()]))
+    return Census(frame, table.source, label, zero, time_per_step, tuple(notes), warnings)
+
+
+def _pooling(table: Table, times: Floats, used: Sequence[str]) -> Iterator[str]:
+    """A warning where rows share a time, with the column that tells them apart if there is one."""
+    repeats = len(times) - len(set(times))
+    if not repeats:
+        return
+    pooled = "fitted as independent counts of one population"
+    dividers = [
+        (len(set(cells)), name, cells[0])
+        for name, cells in zip(table.columns, table.cells, strict=True)
+        if fold(name) not in map(fold, used)
+        and len(set(cells)) <= len(times) / 2
+        and len(times) - len(set(zip(times, cells, strict=True))) <= repeats / 10
+    ]
+    if dividers:
+        count, name, first = min(dividers)
+        yield (
+            f'Column "{name}" divides the rows into {count} series, which are pooled: {pooled}. '
+            f"To fit one alone, add --only {shlex.quote(f'{name}={first}')}."
+        )
+    else:
+        rows = table.rows[pd.Series(times).duplicated().to_numpy()].tolist()
+        yield (
+            f"An earlier time comes again in {list_rows(rows)}. Rows that share a time are "
+            f"{pooled}. If they are separate series, pick one with --only COLUMN=VALUE."
+        )
 
 
 def _columns(
@@ -103,15 +136,7 @@ def _step_length(scenario: Settings, table: Table, label: str) -> float:
     if scenario.time == "generations" and not by_the_day and _CALENDAR.match(fold(label)):
         raise InputError(
             f"{table.source}: its times are by the calendar, but the steps are generations. "
-            "Say how long one lasts with --time-per-step, or give each row its step in a column."
+            "Say how long one lasts with --time-per-step (with dates: a number of days, month or "
+            "year), or give each row its step in a column."
         )
     return scenario.step_length
-
-
-def _times(table: Table, column: str) -> tuple[Floats, str]:
-    """Times and their label. Dates become days since the first."""
-    first = table.text(column)[0]
-    if not (to_date(first, "dmy") or to_date(first, "mdy")):
-        return table.numbers(column), column
-    dates = table.dates(column)
-    return (dates - dates.min()) / np.timedelta64(1, "D"), f"days since {dates.min()}"

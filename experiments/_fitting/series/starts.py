@@ -1,6 +1,6 @@
 """Searching a rugged surface: a model of cycles fits only if each peak meets its own."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy import optimize
@@ -11,14 +11,18 @@ from experiments._fitting.series.keys import FreeKey
 
 _CANDIDATES_PER_START = 16
 _HORIZONS = (0.25, 0.5)
+_FINISHED = 4
 _EVOLUTIONS = 3
 _GENERATIONS = 60
 _MAX_POPULATION = 60
 
 
 def search(
-    keys: Sequence[FreeKey], objective_until: Callable[[float], Objective], starts: int
-) -> Iterator[Minimum]:
+    keys: Sequence[FreeKey],
+    objective_until: Callable[[float], Objective],
+    starts: int,
+    on_start: Callable[[int], object],
+) -> list[Minimum]:
     """The optimum from each start: the keys' own values, then the best of many around them.
 
     `objective_until(share)` counts that share of the observed time. Every second start is led
@@ -38,12 +42,17 @@ def search(
         for horizon in _HORIZONS if number % 2 else ():
             position = objective_until(horizon).descend(position, tolerance=1e-2).position
         optima.append(whole.descend(position, tolerance=ROUGH))
-        yield optima[-1]
-    for seed in range(_EVOLUTIONS if starts > 1 else 0):
+        on_start(number + 1)
+    # A rough search may stall on a shelf of a narrow valley, so the best few are finished.
+    for number in sorted(range(starts), key=lambda each: optima[each].deviance)[:_FINISHED]:
+        optima[number] = whole.descend(optima[number].position)
+        if starts == 1 or is_confirmed(optima, observations):
+            return optima
+    for seed in range(_EVOLUTIONS):
+        optima.append(whole.descend(_evolve(whole, center, spread, seed)))
         if is_confirmed(optima, observations):
-            return
-        optima.append(whole.descend(_evolve(whole, center, spread, seed), tolerance=ROUGH))
-        yield optima[-1]
+            break
+    return optima
 
 
 def is_confirmed(optima: Sequence[Minimum], observations: int) -> bool:
