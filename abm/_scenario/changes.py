@@ -9,7 +9,8 @@ from string import digits
 from typing import Any
 
 from abm._errors import InputError, did_you_mean, suggestion
-from abm._scenario.documents import Document, assign, split_key, value_under
+from abm._scenario.documents import Document, assign, split_key
+from abm._scenario.lookup import value_under
 from abm._schema.controls import EFFECTS
 from abm._schema.declaration import Section, declarations, dotted
 from abm._schema.settings import Settings

@@ -3,7 +3,7 @@
 import os
 import re
 import tomllib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -94,16 +94,6 @@ def _slot(holder: Document | list[Any], part: str, key: str) -> Any:
             f'{key}: "{part}" is not a place in a list of {len(holder)}, counted from 0.'
         )
     return int(part)
-
-
-def value_under(value: Any, parts: Sequence[str]) -> Any:
-    """What stands under the parts of a dotted key, within a scenario, or None."""
-    for part in parts:
-        holder = vars(value) if isinstance(value, Section) else value
-        if isinstance(holder, tuple):
-            holder = {str(place): item for place, item in enumerate(holder)}
-        value = holder.get(part) if isinstance(holder, Mapping) else None
-    return value
 
 
 def to_plain(value: object, leaf: Callable[[object], object] = lambda value: value) -> Any:

@@ -13,7 +13,8 @@ from abm._parameters.factors import Cycle, DrawnEachStep
 from abm._parameters.parameter import Noise, Parameter
 from abm._parameters.streams import Streams
 from abm._plan import Plan
-from abm._scenario.documents import split_key, value_under
+from abm._scenario.documents import split_key
+from abm._scenario.lookup import value_under
 from abm._scenario.scenario import Scenario
 from abm._schema.declaration import dotted, walk
 from abm._schema.forms import BySpecies, Distribution, Form

@@ -1,9 +1,7 @@
 """The theory tab: what one well-mixed patch does in the long run."""
 
 import base64
-import io
 import time
-import warnings
 from typing import Any
 
 import numpy as np
@@ -17,6 +15,7 @@ from abm._theory.sentences import findings
 from abm._theory.tables import equilibrium_rows
 from viz._app import form
 from viz._app.edits import value_at
+from viz._style import png_bytes
 from viz._theory.analysis import analysis_figures
 from viz._theory.diagrams import bifurcation_diagram
 
@@ -99,7 +98,4 @@ def _range(row: form.Row) -> dict[str, float]:
 
 def _png(figure: Figure, width: float, height: float) -> str:
     figure.set_size_inches(width, height)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(content := io.BytesIO(), format="png", dpi=170)
-    return base64.b64encode(content.getvalue()).decode()
+    return base64.b64encode(png_bytes(figure, 170)).decode()
