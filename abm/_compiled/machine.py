@@ -48,6 +48,7 @@ class Machine:
         if self._failure:
             raise self._failure
         count = min(count, TURNS)
+        self.flat(self._program.last_turn)[0] = count - 1
         for table, values in self._program.schedules:
             table[:count] = values(np.arange(step, step + count))
         records = {name: self.flat(slot) for name, slot in self._program.records.items()}

@@ -96,6 +96,8 @@ class Program:
         self.alarms: list[tuple[Slot, Callable[[int], str] | None]] = []
         self._constants: dict[float, Slot] = {}
         self._blocks = self.words(layout.blocks)
+        self.last_turn = self.words(0)
+        """A word: the turn on which a run of the machine will end, unless an alarm rings."""
 
     @property
     def passes(self) -> list[Pass | Callback]:

@@ -94,6 +94,16 @@ def test_seed_and_replicate_fix_a_run_however_it_is_stepped(farm):
     assert model.census == series.iloc[-1].drop(["replicate", "step"]).to_dict()
 
 
+def test_the_treated_patches_are_the_last_steps_however_many_are_taken_at_once():
+    singly, at_once = (IPMModel(Scenario.load("farm")) for _ in range(2))
+    for count in (7, 1, 4):
+        at_once._advance(count)
+        for _ in range(count):
+            singly.step()
+        assert singly.treated.any()
+        np.testing.assert_array_equal(at_once.treated, singly.treated)
+
+
 def test_a_longer_run_starts_like_a_shorter_one(farm):
     short, long = (simulate(farm.updated({"steps": steps})).series for steps in (5, 12))
     pd.testing.assert_frame_equal(short, long[:6], check_exact=True)

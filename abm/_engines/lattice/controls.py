@@ -42,13 +42,15 @@ def _spray_hosts(
 
 
 def _treat_parasitoids(shop: Workshop, control: ControlPart, acting: Slot) -> None:
+    keys, fates = ("parasitoid_survival", "release"), shop.fates
     for parasitoid in shop.parasitoids:
         name, (stock,) = parasitoid.name, parasitoid.stocks
-        if not (survival := control.parameter("parasitoid_survival", name)).is_always(1):
-            shop.fates.thin(
-                stock, shop.row(survival), acting, (*control.address, "parasitoid_survival", name)
-            )
-        if not (release := control.parameter("release", name)).is_always(0):
-            shop.fates.release(
-                stock, shop.row(release), acting, (*control.address, "release", name)
-            )
+        survival, release = (control.parameter(key, name) for key in keys)
+        streams = [(*control.address, key, name) for key in keys]
+        kills, releases = not survival.is_always(1), not release.is_always(0)
+        if kills and releases:
+            fates.thin_and_release(stock, shop.row(survival), shop.row(release), acting, streams)
+        elif kills:
+            fates.thin(stock, shop.row(survival), acting, streams[0])
+        elif releases:
+            fates.release(stock, shop.row(release), acting, streams[1])

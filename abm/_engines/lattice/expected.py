@@ -46,6 +46,11 @@ class ExpectedFates(Fates):
     def release(self, stock: Slot, density: Slot, acting: Slot, stream: Address) -> None:
         self.program.each(_release, stock, density, acting)
 
+    def thin_and_release(
+        self, stock: Slot, survival: Slot, density: Slot, acting: Slot, streams: Sequence[Address]
+    ) -> None:
+        self.program.each(_thin_and_release, stock, survival, density, acting)
+
     def parasitize(self, stock: Slot, hazard: Slot, stream: Address) -> Slot:
         self.program.each(_parasitize, stock, parasitized := self.program.scratch(), hazard)
         return parasitized
@@ -73,6 +78,13 @@ def _thin(block: Block, stock: Row, survival: Rate, acting: Row) -> None:
 def _release(block: Block, stock: Row, density: Rate, acting: Row) -> None:
     for i in range(block.size):
         stock[i] += acting[i] * density[i]
+
+
+@operation
+def _thin_and_release(block: Block, stock: Row, survival: Rate, density: Rate, acting: Row) -> None:
+    for i in range(block.size):
+        acts = acting[i]
+        stock[i] = stock[i] * (acts * survival[i] + (1.0 - acts)) + acts * density[i]
 
 
 @operation

@@ -56,6 +56,13 @@ class Fates(ABC):
     def release(self, stock: Slot, density: Slot, acting: Slot, stream: Address) -> None:
         """Where `acting` is 1, this density is added."""
 
+    def thin_and_release(
+        self, stock: Slot, survival: Slot, density: Slot, acting: Slot, streams: Sequence[Address]
+    ) -> None:
+        """The one and then the other, which an engine may be able to do at once."""
+        self.thin(stock, survival, acting, streams[0])
+        self.release(stock, density, acting, streams[1])
+
     @abstractmethod
     def parasitize(self, stock: Slot, hazard: Slot, stream: Address) -> Slot:
         """A share e^(−hazard) is left. Returns the rest, as a new stock."""

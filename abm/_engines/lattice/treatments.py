@@ -30,7 +30,9 @@ def record_pulses(shop: Workshop, control: ControlPart, times: Slot) -> None:
 
 def _note_patches(shop: Workshop, control: ControlPart, times: Slot, patches: Slot) -> None:
     program = shop.program
-    program.each(_mark, shop.treated, times, program.words(bool(shop.treatments)))
+    # One control's tally already counts its patches, so only its last marks are ever read.
+    first_turn = program.last_turn if len(shop.plan.controls) == 1 else program.words(0)
+    program.each(_mark, shop.treated, times, program.words(bool(shop.treatments)), first_turn)
     program.record(treated_column(control.name), patches)
     shop.treatments.append(patches)
 
@@ -62,7 +64,9 @@ def count_treated(shop: Workshop) -> None:
 
 
 @operation
-def _mark(block: Block, treated: Bytes, times: Row, keep_earlier: Words) -> None:
+def _mark(block: Block, treated: Bytes, times: Row, keep_earlier: Words, first_turn: Words) -> None:
+    if block.turn < first_turn[0]:
+        return
     if keep_earlier[0]:
         for i in range(block.size):
             treated[i] |= times[i] > 0
