@@ -4,8 +4,8 @@ A dotted key makes any table that it names, and removing what is absent removes 
 would otherwise run another scenario than the user meant.
 """
 
+import re
 from collections.abc import Iterator, Mapping
-from string import digits
 from typing import Any
 
 from abm._errors import InputError, did_you_mean, suggestion
@@ -16,6 +16,7 @@ from abm._schema.declaration import Section, declarations, dotted
 from abm._schema.settings import Settings
 
 _GROUPS = {"hosts": "host", "parasitoids": "parasitoid", "controls": "control"}
+_WORD = re.compile(r"\d+|[A-Z]+(?![a-z])|[A-Z]?[^\W\d_A-Z]+")
 
 
 def make_changes(document: Document, changes: Mapping[str, Any]) -> None:
@@ -34,8 +35,7 @@ def make_changes(document: Document, changes: Mapping[str, Any]) -> None:
         if name not in _names(document, group):
             continue
         table = document[group][name]
-        idle = group == "controls" and isinstance(table, dict) and not table.keys() & EFFECTS
-        if idle or _is_slip(name, known[group]):
+        if isinstance(table, dict) and _is_unmeant(group, name, table, known[group]):
             raise InputError(
                 f"{_absent(key, group, name, known[group])} To add one, set "
                 f"{dotted((group, name))} to its whole table."
@@ -75,6 +75,21 @@ def _absent(key: str, group: str, name: str, known: list[str]) -> str:
     return f'{key}: there is no {_GROUPS[group]} "{name}". {suggestion(name, known)}'
 
 
-def _is_slip(name: str, known: list[str]) -> bool:
-    """Near a known name, and not made from it as "spray2" or "late_spray" is from "spray"."""
-    return bool(did_you_mean(name, (each for each in known if each.rstrip(digits) not in name)))
+def _is_unmeant(group: str, name: str, table: Document, known: list[str]) -> bool:
+    """Whether a table that dotted keys made anew was meant for one of the `known`."""
+    if group == "controls":
+        return not table.keys() & EFFECTS or any(_is_slip(name, each) for each in known)
+    is_whole = table.keys() >= {"initial", "growth" if group == "hosts" else "attack"}
+    return not is_whole and bool(did_you_mean(name, known))
+
+
+def _is_slip(name: str, known: str) -> bool:
+    """Near `known` as "sprays" is to "spray", not its sibling as "late_spray" to "early_spray"."""
+    ours, theirs = ([word.casefold() for word in _WORD.findall(each)] for each in (name, known))
+    added = "".join(word for word in ours if word not in theirs)
+    dropped = "".join(word for word in theirs if word not in ours)
+    if not added:
+        return bool(did_you_mean(name, [known]))
+    if added.isdecimal() or (dropped in added and len(added) > len(dropped) + 1):
+        return False
+    return bool(did_you_mean(added, [dropped]))

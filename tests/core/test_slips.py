@@ -39,6 +39,47 @@ def test_a_change_that_is_meant_is_made(changes, controls):
     assert list(Scenario.load("farm", changes).controls) == controls
 
 
+def with_control(known, new):
+    scenario = Scenario.load("hassell-1", {"controls": {known: {"release": 1}}})
+    return scenario.updated({f"controls.{new}.host_survival": 0.5})
+
+
+@pytest.mark.parametrize(
+    ("known", "new"),
+    [
+        ("early_spray", "late_spray"),
+        ("spray_a", "spray_b"),
+        ("sprayA", "sprayB"),
+        ("spray10", "spray11"),
+        ("spray", "respray"),
+        ("spray", "spray_b"),
+    ],
+)
+def test_a_control_may_be_named_after_another(known, new):
+    assert list(with_control(known, new).controls) == [known, new]
+
+
+@pytest.mark.parametrize(
+    ("known", "new"),
+    [
+        ("spray", "sprays"),
+        ("ipm", "IPM"),
+        ("ipm2", "ipm"),
+        ("early_spray", "earlyspray"),
+        ("early_spray", "early-spray"),
+        ("early_spray", "erly_spray"),
+    ],
+)
+def test_a_misspelled_control_is_not_added(known, new):
+    with pytest.raises(InputError, match=f'Did you mean "{known}"'):
+        with_control(known, new)
+
+
+def test_a_species_given_in_full_is_added_whatever_its_name():
+    changes = {"parasitoids.wisp.initial": 1, "parasitoids.wisp.attack.rate": 0.1}
+    assert list(Scenario.load("hassell-1", changes).parasitoids) == ["wasp", "wisp"]
+
+
 def test_a_sweep_says_that_it_adds_a_control(caplog):
     sweep(Scenario.load("farm", BRIEF), {"controls.spray.host_survival": [0.2, 0.4]}, workers=1)
     assert 'no control "spray"' in caplog.text
