@@ -22,7 +22,7 @@ from abm._mesa import MesaModel
 from abm._parameters.streams import Streams, fresh_seed
 from abm._plan import Plan
 from abm._scenario.restarts import needing_restart
-from abm._scenario.scenario import Scenario
+from abm._scenario.scenario import Scenario, require_scenario
 from meanfield import Stage
 
 if TYPE_CHECKING:
@@ -216,6 +216,7 @@ class IPMModel(MesaModel):
 def _check_options(
     scenario: Scenario, threads: int | None, insects: object, grower: object
 ) -> None:
+    require_scenario(scenario)
     if threads is not None and threads < 1:
         raise InputError(f"threads: must be at least 1, not {threads}.")
     if insects and scenario.engine != "agents":

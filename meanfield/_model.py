@@ -98,6 +98,8 @@ class Model(System):
 
     def start(self, densities: Start) -> Array:
         """The state in which each species has the given density."""
+        if hasattr(densities, "to_dict"):  # a pandas row goes by its labels, not by their order
+            densities = densities.to_dict()
         if isinstance(densities, Mapping) and set(densities) == set(self.species):
             densities = [densities[name] for name in self.species]
         if isinstance(densities, Mapping) or len(densities) != len(self.species):

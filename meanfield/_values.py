@@ -49,6 +49,9 @@ def arrays_in(part: object) -> Iterator[Array]:
     """Every array among the rates of a species or a control."""
     if isinstance(part, np.ndarray):
         yield part
+    elif hasattr(part, "to_numpy"):
+        # It could mean a value for each species, or an array of models.
+        raise ValueError("a rate cannot be a pandas object: give .to_numpy(), or .to_dict()")
     elif isinstance(part, Mapping):
         for item in part.values():
             yield from arrays_in(item)

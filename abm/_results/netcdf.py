@@ -4,13 +4,12 @@ import errno
 import math
 import shutil
 import sys
-import tempfile
 import threading
 import weakref
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import netCDF4
 import numpy as np
@@ -21,6 +20,7 @@ from abm._results.grid import coordinates_of, dimensions_of
 from abm._results.maps import MapStore
 from abm._schema.settings import Settings
 from abm._space.landscape import Landscape
+from abm._temporary import TemporaryFolder
 
 if TYPE_CHECKING:
     import xarray
@@ -151,9 +151,15 @@ class MapsOnLoan(MapsOnDisk):
     """Maps in a temporary file, which lasts as long as this store or any of its maps is in use."""
 
     def __init__(self, scenario: Settings, landscape: Landscape) -> None:
-        folder = tempfile.mkdtemp(prefix="cotesia-")
-        weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
-        super().__init__(scenario, landscape, Path(folder) / "maps.nc")
+        self._folder = TemporaryFolder()
+        super().__init__(scenario, landscape, self._folder.path / "maps.nc")
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_file"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.path = self._folder.path / self.path.name
 
     def dataset(self) -> "xarray.Dataset":
         import xarray

@@ -41,6 +41,8 @@ class Result:
         self.summary = summary
         self._scenario = scenario
         self._maps = maps
+        # These are read only when wanted, and by then another run may have replaced them.
+        self._stamps = {file: _stamp(file) for file in (scenario, maps) if isinstance(file, Path)}
 
     @classmethod
     def load(cls, folder: str | Path) -> Self:
@@ -80,22 +82,39 @@ class Result:
             return self._maps.dataset()
         from abm._results.netcdf import open_maps
 
-        maps: xarray.Dataset = _read(self._maps, open_maps)
+        maps: xarray.Dataset = _read(self._unchanged(self._maps), open_maps)
         return maps
 
     @cached_property
     def scenario(self) -> Scenario:
         """The scenario as it ran. Of a loaded result, only this needs the input files."""
-        return Scenario.load(self._scenario) if isinstance(self._scenario, Path) else self._scenario
+        if isinstance(self._scenario, Path):
+            return Scenario.load(self._unchanged(self._scenario))
+        return self._scenario
 
     def save(self, folder: str | Path, *, overwrite: bool = False) -> None:
         """Write the series, the maps, the summary, the scenario and any table of fields."""
         with staging(Path(folder), self.scenario._inputs, overwrite=overwrite) as stage:
             if isinstance(self._maps, Path):
-                shutil.copyfile(self._maps, stage / MAPS)
+                shutil.copyfile(self._unchanged(self._maps), stage / MAPS)
             else:
                 self._maps.write(stage / MAPS)
             self._write_all_but_maps(stage, overwrite=overwrite)
+        self._adopt(Path(folder))
+
+    def _adopt(self, folder: Path) -> None:
+        """Take the files that it has just written to `folder` for its own."""
+        for file in self._stamps:
+            if file.parent.resolve() == folder.resolve():
+                self._stamps[file] = _stamp(file)
+
+    def _unchanged(self, file: Path) -> Path:
+        if _stamp(file) not in (self._stamps[file], None):
+            raise InputError(
+                f"{file} has changed since this result was made or loaded. Give each run a folder "
+                "of its own, or read what is there now with Result.load."
+            )
+        return file
 
     def _write_all_but_maps(self, stage: Path, *, overwrite: bool) -> None:
         self.series.to_csv(stage / SERIES, index=False, lineterminator="\n")
@@ -108,8 +127,20 @@ class Result:
         for name, text in texts.items():
             (stage / name).write_text(text, encoding="utf-8", newline="\n")
 
+    def __getstate__(self) -> dict[str, Any]:
+        # Maps may hold a file open, so a copy opens its own.
+        return {name: value for name, value in vars(self).items() if name != "maps"}
+
     def __repr__(self) -> str:
         return f"<Result {self.summary['title']!r}: {self.status}>"
+
+
+def _stamp(file: Path) -> tuple[int, int] | None:
+    try:
+        found = file.stat()
+    except OSError:
+        return None
+    return found.st_size, found.st_mtime_ns
 
 
 def _read_series(path: Path) -> pd.DataFrame:

@@ -22,7 +22,7 @@ from abm._results.maps import MapsInMemory, MapStore
 from abm._results.result import Result
 from abm._results.runs import Run, run
 from abm._results.summary import hash_inputs, summarize
-from abm._scenario.scenario import Scenario
+from abm._scenario.scenario import Scenario, require_scenario
 from abm._space.landscape import Landscape
 
 _MAP_BYTES_IN_MEMORY = 64 * 2**20
@@ -63,6 +63,7 @@ def simulate(
         SimulationError: If it cannot go on. Its `result` holds the steps done.
         Interrupted: On Ctrl-C, likewise.
     """
+    require_scenario(scenario)
     if seed is None:
         seed = fresh_seed() if scenario.seed is None else scenario.seed
     changes = {"seed": seed, "replicates": replicates}
@@ -96,6 +97,8 @@ def simulate(
         )
         if stage:
             result._write_all_but_maps(stage, overwrite=overwrite)
+    if folder:
+        result._adopt(folder)
 
     if stopped_by := runs[-1].stopped_by:
         error = stopped_by if isinstance(stopped_by, SimulationError) else Interrupted()

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import tomli_w
 
-from abm._errors import located
+from abm._errors import InputError, located
 from abm._files.atomic import write_text
 from abm._files.free import require_free_file
 from abm._files.networks.graphs import save_in
@@ -113,3 +113,12 @@ class Scenario(Settings):
             return path_from(folder, copies.get(value, value)) if isinstance(value, Path) else value
 
         return tomli_w.dumps({"format": FORMAT, **to_plain(self, written)})
+
+
+def require_scenario(given: object) -> None:
+    """Experiments take a file's name for a scenario, so users try that here too."""
+    if not isinstance(given, Scenario):
+        raise InputError(
+            f"scenario: needs a Scenario, not a {type(given).__name__}. Make one with "
+            "Scenario.load or Scenario.from_dict."
+        )

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 import meanfield
-from abm._scenario.scenario import Scenario
+from abm._scenario.scenario import Scenario, require_scenario
 from abm._theory.mixing import Mixed, everlasting
 from abm._theory.records import as_json_record
 from abm._theory.sentences import describe
@@ -117,4 +117,5 @@ def analyze(scenario: Scenario, *, steps: int | None = None) -> Analysis:
 
     A run that has not repeated after `steps` is judged as it stands.
     """
+    require_scenario(scenario)
     return Analysis(scenario, steps=steps)

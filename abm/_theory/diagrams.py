@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 import meanfield
 from abm._errors import InputError, SimulationError
 from abm._limits import require_memory
-from abm._scenario.scenario import Scenario
+from abm._scenario.scenario import Scenario, require_scenario
 from abm._theory.family import Family
 from abm._theory.mixing import everlasting
 from meanfield._analysis.diagrams import MODELS_AT_ONCE, Progress, judged
@@ -78,6 +78,7 @@ def stability_map(
 def _prepared(
     scenario: Scenario, vary: Mapping[str, ArrayLike], keys: int, most: int, steps: int | None
 ) -> tuple[Family, int]:
+    require_scenario(scenario)
     if len(vary) != keys:
         raise InputError("Vary one key for a bifurcation diagram, and two for a stability map.")
     if (count := prod(np.asarray(values, dtype=object).size for values in vary.values())) > most:

@@ -1,7 +1,7 @@
 """Functional responses from feeding trials, and search rates from parasitism trials."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
@@ -124,7 +124,7 @@ def fit_response(
 def _models(
     types: int | Sequence[int], parasitism: bool, depletion: bool, saturation: float | None
 ) -> list[ResponseModel]:
-    chosen = sorted({types} if isinstance(types, int) else set(types))
+    chosen = sorted(set(types) if isinstance(types, Iterable) else {types})
     if not chosen or not set(chosen) <= {1, 2, 3}:
         raise InputError(f"The types asked for are {chosen}. Holling's types are 1, 2 and 3.")
     if saturation is not None and not (3 in chosen and 0 <= saturation < math.inf):

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, fields, is_dataclass
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 if TYPE_CHECKING:
@@ -53,6 +54,8 @@ class Fit(ABC):
 def for_json(value: Any) -> Any:
     if isinstance(value, pd.DataFrame):
         value = value.to_dict("records")
+    elif isinstance(value, np.generic | np.ndarray):
+        value = value.tolist()
     elif is_dataclass(value) and not isinstance(value, type):
         value = asdict(value)
     if isinstance(value, Mapping):

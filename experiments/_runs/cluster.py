@@ -6,13 +6,13 @@ import threading
 import time
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
-from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any
 
 from abm._errors import InputError, SimulationError
+from abm._temporary import TemporaryFolder
 from experiments._runs.backlog import Backlog
-from experiments._runs.folder import numerical_versions, temporary_folder
+from experiments._runs.folder import numerical_versions
 from experiments._runs.job import Job, Row, Task, failure
 
 _SECONDS_TO_CONNECT = 10
@@ -140,7 +140,7 @@ class _Cargo:
         self, documents: Any, seed: int, contents: dict[str, bytes], versions: dict[str, str]
     ) -> None:
         self._parts = documents, seed, contents, versions
-        self._folder: Path | None = None
+        self._folder: TemporaryFolder | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _Cargo, self._parts
@@ -154,12 +154,8 @@ class _Cargo:
             )
         with _unpacking:
             if self._folder is None:
-                folder = temporary_folder(self)
-                for name, content in contents.items():
-                    (folder / name).parent.mkdir(parents=True, exist_ok=True)
-                    (folder / name).write_bytes(content)
-                self._folder = folder
-        return Job(documents, self._folder, seed)
+                self._folder = TemporaryFolder(contents)
+        return Job(documents, self._folder.path, seed)
 
 
 def _received(cargo: _Cargo) -> _Cargo:

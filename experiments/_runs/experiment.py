@@ -4,7 +4,7 @@ import hashlib
 import logging
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,7 @@ from abm._files.atomic import write_text
 from abm._scenario.documents import Document
 from abm._scenario.scenario import Scenario
 from abm._schema.settings import FORMAT
+from abm._temporary import TemporaryFolder
 from experiments._runs.backlog import Backlog
 from experiments._runs.cluster import Cluster, connect
 from experiments._runs.folder import (
@@ -24,7 +25,6 @@ from experiments._runs.folder import (
     numerical_versions,
     require_same_versions,
     spare_own_inputs,
-    temporary_folder,
 )
 from experiments._runs.inputs import Inputs
 from experiments._runs.job import Job, Point, Row, Task
@@ -104,7 +104,16 @@ class Experiment:
         self._venue = venue
         self._documents = {name: self.document(each) for name, each in scenarios.items()}
         self._done = self._expected = 0
-        self.folder = temporary_folder(self) if venue.out is None else Path(venue.out).absolute()
+        self._home = TemporaryFolder() if venue.out is None else Path(venue.out).absolute()
+
+    @property
+    def folder(self) -> Path:
+        return self._home if isinstance(self._home, Path) else self._home.path
+
+    def __getstate__(self) -> dict[str, Any]:
+        # A copy is of a finished experiment, and so needs nothing that did or watched the runs.
+        venue = replace(self._venue, scheduler=None, progress=None)
+        return vars(self) | {"_pool": None, "_venue": venue}
 
     @contextmanager
     def opened(self, runs: int) -> Iterator[None]:

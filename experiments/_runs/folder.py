@@ -2,8 +2,6 @@
 
 import json
 import shutil
-import tempfile
-import weakref
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from importlib import metadata
@@ -31,13 +29,6 @@ def numerical_versions(samplers: Iterable[str] = ()) -> dict[str, str]:
     """The versions of the software that a run's numbers depend on, and of any `samplers`."""
     found = {name: versions()[name] for name in ("cotesia", "numba", "numpy", "scipy")}
     return found | {name: metadata.version(name) for name in samplers}
-
-
-def temporary_folder(owner: object) -> Path:
-    """A temporary folder, which lasts as long as `owner`."""
-    folder = tempfile.mkdtemp(prefix="cotesia-")
-    weakref.finalize(owner, shutil.rmtree, folder, ignore_errors=True)
-    return Path(folder)
 
 
 @contextmanager

@@ -12,7 +12,7 @@ from abm._files.networks.network import Network
 from abm._files.rasters.companions import companions
 from abm._results.summary import _digest
 from abm._scenario.documents import to_plain
-from experiments._runs.folder import temporary_folder
+from abm._temporary import TemporaryFolder
 
 INPUTS = "inputs"
 
@@ -21,9 +21,9 @@ class Inputs:
     """Gives each file a path within the experiment's folder."""
 
     def __init__(self, sources: Iterable[Path | Network]) -> None:
+        self._folders: list[TemporaryFolder] = []
         self._files = {
-            each: save_in(temporary_folder(self), each) if isinstance(each, Network) else each
-            for each in sources
+            each: self._saved(each) if isinstance(each, Network) else each for each in sources
         }
         self._names: dict[Path, str] = {}
         stems: list[str] = []
@@ -35,6 +35,10 @@ class Inputs:
             for companion in filter(Path.is_file, companions(file)):
                 self._names.setdefault(companion, f"{folder}/{companion.name}")
         self.digests = {name: _digest(file) for file, name in self._names.items()}
+
+    def _saved(self, network: Network) -> Path:
+        self._folders.append(folder := TemporaryFolder())
+        return save_in(folder.path, network)
 
     def copy_to(self, folder: Path) -> None:
         for file, name in self._names.items():

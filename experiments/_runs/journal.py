@@ -6,6 +6,7 @@ import time
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -63,6 +64,10 @@ class Journal:
 
     def close(self) -> None:
         self._file.close()
+
+    def __getstate__(self) -> dict[str, Any]:
+        # A search's result holds its journals, and even a closed file cannot be pickled.
+        return vars(self) | {"_file": None}
 
     def __iter__(self) -> Iterator[Row]:
         """All the runs, by point and then by replicate."""

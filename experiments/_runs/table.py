@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -57,7 +58,7 @@ class RunTable:
         self.notes: dict[str, None] = {}
         """What the engines averaged or ignored."""
         self._read: dict[str, Floats] = {}
-        self._path = experiment.folder / name
+        self._name = name
         self._outcomes = list(experiment.survey.outcomes)
         self._header = [*keys, "replicate", "seed", "status", *self._outcomes]
         self._header += ["last_step", "reason"]
@@ -65,6 +66,14 @@ class RunTable:
         self._stamp = self._current_stamp()
         self.size = self.statuses.total()
         self.points = self.size // self.replicates
+
+    @property
+    def _path(self) -> Path:
+        return self.experiment.folder / self._name
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The function that gives the labels may be one that cannot be pickled.
+        return vars(self) | {"labels": list(map(self.labels, range(self.points))).__getitem__}
 
     def frame(self) -> pd.DataFrame:
         names = self._header[len(self.keys) :]

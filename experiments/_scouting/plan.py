@@ -111,7 +111,7 @@ def sampling_plan(
 
     def fixed_samples(mean: float) -> int:
         by_k = mean + (0 if aggregation is None else mean**2 / aggregation)
-        variance = taylor[0] * mean ** taylor[1] if taylor else by_k
+        variance = taylor[0] * mean ** taylor[1] if taylor is not None else by_k
         return math.ceil(variance / (precision * mean) ** 2 - 1e-9)
 
     span = damaging - safe

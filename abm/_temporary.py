@@ -1,0 +1,23 @@
+"""A folder for what is too large to hold in memory, but was not asked to be saved."""
+
+import shutil
+import tempfile
+import weakref
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+
+class TemporaryFolder:
+    """It lasts as long as this object. A copy or a pickle takes the files along."""
+
+    def __init__(self, contents: Mapping[str, bytes] | None = None) -> None:
+        self.path = Path(tempfile.mkdtemp(prefix="cotesia-"))
+        weakref.finalize(self, shutil.rmtree, self.path, ignore_errors=True)
+        for name, content in (contents or {}).items():
+            (self.path / name).parent.mkdir(parents=True, exist_ok=True)
+            (self.path / name).write_bytes(content)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        files = filter(Path.is_file, self.path.rglob("*"))
+        return type(self), ({f.relative_to(self.path).as_posix(): f.read_bytes() for f in files},)
