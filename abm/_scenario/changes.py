@@ -5,12 +5,12 @@ would otherwise run another scenario than the user meant.
 """
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
+from itertools import chain
 from typing import Any
 
 from abm._errors import InputError, did_you_mean, suggestion
 from abm._scenario.documents import Document, assign, split_key
-from abm._scenario.lookup import value_under
 from abm._schema.controls import EFFECTS
 from abm._schema.declaration import Section, declarations, dotted
 from abm._schema.settings import Settings
@@ -24,6 +24,8 @@ def make_changes(document: Document, changes: Mapping[str, Any]) -> None:
     known = {group: _names(document, group) for group in _GROUPS}
     made: list[tuple[str, str, str]] = []
     for key, value in changes.items():
+        if value is None and not _is_written(document, key):
+            _check_removal(key)
         group, *within = split_key(key)
         if within and known.get(group) and within[0] not in _names(document, group):
             if value is None and within[0] not in known[group]:
@@ -42,28 +44,28 @@ def make_changes(document: Document, changes: Mapping[str, Any]) -> None:
             )
 
 
-def check_removals(scenario: Settings, changes: Mapping[str, Any]) -> None:
-    """Refuse to have removed a key that no scenario could have."""
-    if problems := list(_unknown_keys(scenario, changes)):
-        raise InputError(*problems)
+def _is_written(document: Document, key: str) -> bool:
+    """A file's own stray key may be removed, though no scenario could have it."""
+    holder: Any = document
+    for part in split_key(key):
+        holder = holder.get(part) if isinstance(holder, dict) else None
+    return holder is not None
 
 
-def _unknown_keys(scenario: Settings, changes: Mapping[str, Any]) -> Iterator[str]:
-    for key in (key for key, value in changes.items() if value is None):
-        parts = split_key(key)
-        for depth, part in enumerate(parts):
-            holder = value_under(scenario, parts[:depth])
-            if isinstance(holder, Section) and part not in (keys := declarations(type(holder))):
-                # Another kind of table may have the key, so only a near miss is sure to be a slip.
-                if (question := did_you_mean(part, keys)) and not _is_declared(part):
-                    yield f"{key}: there is no such key to remove. {question}"
-                break
-
-
-def _is_declared(name: str, kind: type[Section] = Section) -> bool:
-    return name in kind.model_fields or any(
-        _is_declared(name, child) for child in kind.__subclasses__()
-    )
+def _check_removal(key: str) -> None:
+    """Refuse to remove a key that no scenario could have in that place."""
+    kinds: list[type[Section]] = [Settings]
+    parts = iter(split_key(key))
+    for part in parts:
+        keys = [declarations(kind) for kind in kinds]
+        if not (fields := [each[part] for each in keys if part in each]):
+            hint = suggestion(part, chain.from_iterable(keys))
+            raise InputError(f"{key}: there is no such key to remove. {hint}")
+        if named := fields[0].named:
+            kinds = [named]
+            next(parts, None)
+        elif not (kinds := [kind for field in fields for kind in field.sections]):
+            return
 
 
 def _names(document: Document, group: str) -> list[str]:

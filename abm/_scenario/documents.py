@@ -74,9 +74,9 @@ def assign(document: Document, key: str, value: object) -> None:
     for part in parents:
         slot = _slot(holder, part, key)
         inner = holder[slot] if isinstance(holder, list) else holder.get(slot)
-        if inner is None and value is None:
-            return
         if not isinstance(inner, dict | list):
+            if value is None:
+                return
             inner = holder[slot] = {}
         holder = inner
     slot = _slot(holder, last, key)

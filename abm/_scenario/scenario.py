@@ -12,7 +12,7 @@ from abm._files.atomic import write_text
 from abm._files.free import require_free_file
 from abm._files.networks.graphs import save_in
 from abm._files.networks.network import Network
-from abm._scenario.changes import check_removals, make_changes
+from abm._scenario.changes import make_changes
 from abm._scenario.checks import checked
 from abm._scenario.documents import path_from, read_document, to_plain
 from abm._scenario.presets import FOLDER, copy_bundled, locate
@@ -70,7 +70,6 @@ class Scenario(Settings):
     ) -> Self:
         make_changes(document, changes)
         scenario = cls.from_dict(document, folder=folder)
-        check_removals(scenario, changes)
         scenario._source = source
         return scenario
 

@@ -18,6 +18,9 @@ BRIEF = {"steps": 3}
         ({"hosts.borrer.initial": 5}, 'no host "borrer". Did you mean "borer"'),
         ({"controls.ipm.treshold": None}, 'Did you mean "threshold"'),
         ({"control.ipm": None}, 'Did you mean "controls"'),
+        ({"parasitoids.wasp.aggregation": None}, "no such key to remove"),
+        ({"controls.ipm.survival": None}, "no such key to remove"),
+        ({"weather.heat": None}, "no such key to remove"),
     ],
 )
 def test_a_change_under_a_wrong_name_is_refused(changes, message):
@@ -33,10 +36,17 @@ def test_a_change_under_a_wrong_name_is_refused(changes, message):
         ({"controls.imp": {"release": 2}, "controls.imp.start": 3}, ["ipm", "imp"]),
         ({"controls.ipm": None, "controls.ipm.release": 2}, ["ipm"]),
         ({"controls.ipm.stop": None, "weather.warming": None}, ["ipm"]),
+        ({"hosts.borer.growth.exponent": None, "controls.ipm.cost.normal.per": None}, ["ipm"]),
     ],
 )
 def test_a_change_that_is_meant_is_made(changes, controls):
     assert list(Scenario.load("farm", changes).controls) == controls
+
+
+def test_a_stray_key_of_the_file_can_be_removed(tmp_path):
+    Scenario.load("hassell-1", BRIEF).save(file := tmp_path / "stray.toml")
+    file.write_text(f"author = 1\n{file.read_text()}")
+    assert Scenario.load(file, {"author": None}).steps == 3
 
 
 def with_control(known, new):
