@@ -4,18 +4,19 @@ A dotted key makes any table that it names, and removing what is absent removes 
 would otherwise run another scenario than the user meant.
 """
 
-from collections.abc import Iterator, Mapping
-from string import digits
+import re
+from collections.abc import Mapping
+from itertools import chain
 from typing import Any
 
 from abm._errors import InputError, did_you_mean, suggestion
 from abm._scenario.documents import Document, assign, split_key
-from abm._scenario.lookup import value_under
 from abm._schema.controls import EFFECTS
 from abm._schema.declaration import Section, declarations, dotted
 from abm._schema.settings import Settings
 
 _GROUPS = {"hosts": "host", "parasitoids": "parasitoid", "controls": "control"}
+_WORD = re.compile(r"\d+|[A-Z]+(?![a-z])|[A-Z]?[^\W\d_A-Z]+")
 
 
 def make_changes(document: Document, changes: Mapping[str, Any]) -> None:
@@ -23,6 +24,8 @@ def make_changes(document: Document, changes: Mapping[str, Any]) -> None:
     known = {group: _names(document, group) for group in _GROUPS}
     made: list[tuple[str, str, str]] = []
     for key, value in changes.items():
+        if value is None and not _is_written(document, key):
+            _check_removal(key)
         group, *within = split_key(key)
         if within and known.get(group) and within[0] not in _names(document, group):
             if value is None and within[0] not in known[group]:
@@ -34,36 +37,35 @@ def make_changes(document: Document, changes: Mapping[str, Any]) -> None:
         if name not in _names(document, group):
             continue
         table = document[group][name]
-        idle = group == "controls" and isinstance(table, dict) and not table.keys() & EFFECTS
-        if idle or _is_slip(name, known[group]):
+        if isinstance(table, dict) and _is_unmeant(group, name, table, known[group]):
             raise InputError(
                 f"{_absent(key, group, name, known[group])} To add one, set "
                 f"{dotted((group, name))} to its whole table."
             )
 
 
-def check_removals(scenario: Settings, changes: Mapping[str, Any]) -> None:
-    """Refuse to have removed a key that no scenario could have."""
-    if problems := list(_unknown_keys(scenario, changes)):
-        raise InputError(*problems)
+def _is_written(document: Document, key: str) -> bool:
+    """A file's own stray key may be removed, though no scenario could have it."""
+    holder: Any = document
+    for part in split_key(key):
+        holder = holder.get(part) if isinstance(holder, dict) else None
+    return holder is not None
 
 
-def _unknown_keys(scenario: Settings, changes: Mapping[str, Any]) -> Iterator[str]:
-    for key in (key for key, value in changes.items() if value is None):
-        parts = split_key(key)
-        for depth, part in enumerate(parts):
-            holder = value_under(scenario, parts[:depth])
-            if isinstance(holder, Section) and part not in (keys := declarations(type(holder))):
-                # Another kind of table may have the key, so only a near miss is sure to be a slip.
-                if (question := did_you_mean(part, keys)) and not _is_declared(part):
-                    yield f"{key}: there is no such key to remove. {question}"
-                break
-
-
-def _is_declared(name: str, kind: type[Section] = Section) -> bool:
-    return name in kind.model_fields or any(
-        _is_declared(name, child) for child in kind.__subclasses__()
-    )
+def _check_removal(key: str) -> None:
+    """Refuse to remove a key that no scenario could have in that place."""
+    kinds: list[type[Section]] = [Settings]
+    parts = iter(split_key(key))
+    for part in parts:
+        keys = [declarations(kind) for kind in kinds]
+        if not (fields := [each[part] for each in keys if part in each]):
+            hint = suggestion(part, chain.from_iterable(keys))
+            raise InputError(f"{key}: there is no such key to remove. {hint}")
+        if named := fields[0].named:
+            kinds = [named]
+            next(parts, None)
+        elif not (kinds := [kind for field in fields for kind in field.sections]):
+            return
 
 
 def _names(document: Document, group: str) -> list[str]:
@@ -75,6 +77,21 @@ def _absent(key: str, group: str, name: str, known: list[str]) -> str:
     return f'{key}: there is no {_GROUPS[group]} "{name}". {suggestion(name, known)}'
 
 
-def _is_slip(name: str, known: list[str]) -> bool:
-    """Near a known name, and not made from it as "spray2" or "late_spray" is from "spray"."""
-    return bool(did_you_mean(name, (each for each in known if each.rstrip(digits) not in name)))
+def _is_unmeant(group: str, name: str, table: Document, known: list[str]) -> bool:
+    """Whether a table that dotted keys made anew was meant for one of the `known`."""
+    if group == "controls":
+        return not table.keys() & EFFECTS or any(_is_slip(name, each) for each in known)
+    is_whole = table.keys() >= {"initial", "growth" if group == "hosts" else "attack"}
+    return not is_whole and bool(did_you_mean(name, known))
+
+
+def _is_slip(name: str, known: str) -> bool:
+    """Near `known` as "sprays" is to "spray", not its sibling as "late_spray" to "early_spray"."""
+    ours, theirs = ([word.casefold() for word in _WORD.findall(each)] for each in (name, known))
+    added = "".join(word for word in ours if word not in theirs)
+    dropped = "".join(word for word in theirs if word not in ours)
+    if not added:
+        return bool(did_you_mean(name, [known]))
+    if added.isdecimal() or (dropped in added and len(added) > len(dropped) + 1):
+        return False
+    return bool(did_you_mean(added, [dropped]))

@@ -7,12 +7,12 @@ from typing import Any, Self
 
 import tomli_w
 
-from abm._errors import located
+from abm._errors import InputError, located
 from abm._files.atomic import write_text
 from abm._files.free import require_free_file
 from abm._files.networks.graphs import save_in
 from abm._files.networks.network import Network
-from abm._scenario.changes import check_removals, make_changes
+from abm._scenario.changes import make_changes
 from abm._scenario.checks import checked
 from abm._scenario.documents import path_from, read_document, to_plain
 from abm._scenario.presets import FOLDER, copy_bundled, locate
@@ -70,7 +70,6 @@ class Scenario(Settings):
     ) -> Self:
         make_changes(document, changes)
         scenario = cls.from_dict(document, folder=folder)
-        check_removals(scenario, changes)
         scenario._source = source
         return scenario
 
@@ -113,3 +112,12 @@ class Scenario(Settings):
             return path_from(folder, copies.get(value, value)) if isinstance(value, Path) else value
 
         return tomli_w.dumps({"format": FORMAT, **to_plain(self, written)})
+
+
+def require_scenario(given: object) -> None:
+    """Experiments take a file's name for a scenario, so users try that here too."""
+    if not isinstance(given, Scenario):
+        raise InputError(
+            f"scenario: needs a Scenario, not a {type(given).__name__}. Make one with "
+            "Scenario.load or Scenario.from_dict."
+        )
