@@ -150,6 +150,22 @@ def test_a_table_of_nodes_gives_order_attributes_and_isolated_nodes(read):
         read(text, nodes="node,class\na,1\nb,1\na,2\n")
 
 
+@pytest.mark.parametrize("last", ["Total,3", "Somme,9", "North field,"])
+def test_a_node_with_an_edge_is_a_node_whatever_its_name(read, last):
+    name = last.split(",")[0]
+    found = read(f"source,target\na,b\nb,{name}\n", nodes=f"node,class\na,1\nb,2\n{last}\n")
+    assert (found.names, found.notes) == (("a", "b", name), ())
+
+
+def test_a_doubt_about_a_node_without_edges_is_told_with_a_way_out(read):
+    edges, nodes = "source,target\na,b\n", "node,class\na,1\nb,2\n"
+    assert read(edges, nodes=nodes + "Total,3").names == ("a", "b")
+    assert "row 4: taken as data" in read(edges, nodes=nodes + "Max,2").notes[0]
+    with pytest.raises(InputError, match=r"delete the row\. .* an edge to itself"):
+        read(edges, nodes=nodes + "Somme,9")
+    assert read(edges + "Somme,Somme", nodes=nodes + "Somme,9").names == ("a", "b", "Somme")
+
+
 def test_a_change_to_the_nodes_alone_is_seen(read, tmp_path):
     read("source,target\na,b\n", nodes="node,class\na,1\nb,2\n")
     (tmp_path / "nodes.csv").write_text("node,class\na,1\nb,30\n")

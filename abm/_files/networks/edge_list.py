@@ -11,7 +11,7 @@ import numpy as np
 from abm._errors import InputError, located
 from abm._files.networks.assembly import ATTRIBUTES, assemble, label
 from abm._files.networks.network import Network
-from abm._files.tables import Table, TableOptions, read_table
+from abm._files.tables import Roster, Table, TableOptions, read_table
 from abm._files.tables.cells import quoted
 from abm._files.text import read_head
 
@@ -40,8 +40,8 @@ def read_edge_list(
     attributes: dict[str, Sequence[object]] = {}
     if nodes:
         common = replace(options, sheet=None, header_row=None, skip_rows=None, keep_rows=None)
-        listed = read_table(nodes, common, expect=(*_NODE, *ATTRIBUTES))
-        names, attributes, notes = *_nodes(listed), (*notes, *listed.notes)
+        listed = read_table(nodes, common, expect=(*_NODE, *ATTRIBUTES), roster=_roster(names))
+        names, attributes, notes = *_nodes(listed), (*notes, *listed.notes, *listed.warnings)
         for column in (sources, targets):
             _require_listed(table, column, set(names), listed.source)
     with located(nodes or path):
@@ -108,6 +108,13 @@ def _require_undirected(
             f"{table.where(twice)}: {quoted(sources[twice])} and {quoted(targets[twice])} are "
             f"listed both ways, so the network may be directed. {mend}"
         )
+
+
+def _roster(names: list[str]) -> Roster:
+    """The scenario's skip_rows and keep_rows count the rows of the edges, so cannot help here."""
+    linked = set(names)
+    mend = "If it is no node, delete the row. If it is one, give it an edge to itself."
+    return Roster(_NODE, lambda cell: label(cell) in linked, mend)
 
 
 def _nodes(table: Table) -> tuple[list[str], dict[str, Sequence[object]]]:

@@ -10,11 +10,12 @@ from abm._files.tables.header import Heading
 from abm._files.tables.layout import lay_out
 from abm._files.tables.limits import MAX_TABLE_BYTES
 from abm._files.tables.memory import table_from_columns
+from abm._files.tables.roster import Roster
 from abm._files.tables.table import Table
 from abm._files.tables.workbook import is_workbook, read_workbook
 from abm._files.text import decode, read_bytes
 
-__all__ = ["Table", "TableOptions", "read_table", "table_from_columns"]
+__all__ = ["Roster", "Table", "TableOptions", "read_table", "table_from_columns"]
 
 
 def read_table(
@@ -23,6 +24,7 @@ def read_table(
     *,
     expect: Sequence[str] = (),
     default_columns: Sequence[str] = (),
+    roster: Roster | None = None,
 ) -> Table:
     """Read a table as people save it. Its content tells its format, whatever its suffix.
 
@@ -43,4 +45,4 @@ def read_table(
     else:
         text = decode(content, path, encoding=options.encoding)
         grid = read_delimited(path, text, options, heading)
-    return lay_out(grid, heading, options)
+    return lay_out(grid, heading, options, roster)

@@ -10,12 +10,13 @@ from abm._files.table_options import TableOptions, how_to_set
 from abm._files.tables.cells import Grid, Row, is_missing, is_number_or_date, quoted
 from abm._files.tables.header import Heading
 from abm._files.tables.limits import check_size
+from abm._files.tables.roster import Roster
 from abm._files.tables.summaries import without_summaries
 from abm._files.tables.summaries.words import read_label
 from abm._files.tables.table import Table, list_rows, require_rows
 
 
-def lay_out(grid: Grid, heading: Heading, options: TableOptions) -> Table:
+def lay_out(grid: Grid, heading: Heading, options: TableOptions, roster: Roster | None) -> Table:
     skipped, kept = set(options.skip_rows or ()), set(options.keep_rows or ())
     filled = {row.number for row in grid.rows}
     require_rows(grid.source, options, filled)
@@ -24,6 +25,9 @@ def lay_out(grid: Grid, heading: Heading, options: TableOptions) -> Table:
     left_out["comment"] += [row for row in rows if row.is_comment]
     left_out["repeated header"] = [row for row in rows if row.cells == names]
     rows = [row for row in rows if not row.is_comment and row.cells != names]
+    if roster:
+        kept |= roster.rows(names, rows)
+        options = replace(options, keep_rows=sorted(kept))
     if grid.separator == "space" and not heading.default_columns:
         ragged = {row.number for row in rows if _is_ragged_summary(row, len(names))} - kept
         left_out["totals"] = [row for row in rows if row.number in ragged]
@@ -63,8 +67,9 @@ def lay_out(grid: Grid, heading: Heading, options: TableOptions) -> Table:
             if found
         ),
     )
-    # In a list that needs no header, any word may be a name.
-    return table if heading.default_columns else without_summaries(table)
+    if heading.default_columns:  # in a list that needs no header, any word may be a name
+        return table
+    return without_summaries(table, roster.mend if roster else "")
 
 
 def _split_at_header(

@@ -33,6 +33,10 @@ class Values:
     def is_constant(self) -> bool:
         return not len(self._values) or self._values.min() == self._values.max()
 
+    def is_dwarfed_by(self, value: float) -> bool:
+        """Whether `value` is large enough for a sum, if a stale or mistaken one."""
+        return bool(value > self._values.max(initial=0) and 2 * value >= self._values.sum() > 0)
+
     def match(self, value: float, statistic: Statistic, *, is_named: bool) -> Match:
         """Without a label that names the statistic, several are tried, so it takes more."""
         if not len(self._values):
@@ -62,7 +66,9 @@ class Values:
         doubles = len(values) > 2 and math.isclose(value, 2 * values[-1]) and terms > 2
         if terms < 2 or values.min() < 0 or (doubles and values[-1] == 2 * values[-2]):
             return Match.TRIVIAL
-        return Match.SHARP if terms >= _MANY_TERMS else Match.NOTABLE
+        # What about doubles at each step is always near the sum of its past.
+        grows = values[-1] > 0.4 * value and values[-2] > 0.15 * value
+        return Match.SHARP if terms >= _MANY_TERMS and not grows else Match.NOTABLE
 
     def _results(self, statistic: Statistic) -> Sequence[float]:
         values, count = self._values, len(self._values)

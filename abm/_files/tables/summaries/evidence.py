@@ -10,6 +10,7 @@ import numpy as np
 
 from abm._arrays import Floats, Mask
 from abm._files.tables.cells import is_missing, is_number_or_date
+from abm._files.tables.dates import to_date
 from abm._files.tables.numerals import shown_decimal_marks, to_number
 from abm._files.tables.summaries.arithmetic import Match, Values
 from abm._files.tables.summaries.words import Label, Statistic, read_label
@@ -24,7 +25,8 @@ _SAMPLE = 1000
 class Evidence:
     """Of the row at `index`. It `stands_out` if it lacks the name or number that others begin with.
 
-    `match` is how well its numbers agree with a `statistic` of other rows.
+    `match` is how well its numbers agree with a `statistic` of other rows. It `is_large` if
+    one of them is about the size of a sum.
     """
 
     index: int
@@ -34,6 +36,7 @@ class Evidence:
     is_last: bool
     match: Match
     statistic: Statistic
+    is_large: bool = False
 
 
 def gather(table: Table) -> list[Evidence]:
@@ -62,8 +65,26 @@ def gather(table: Table) -> list[Evidence]:
             match, statistic = max(_match(numbers[:, index], each, label) for each in scopes)
             is_last = block[-1] == len(table) - 1
             text = text or odd[index]
-            found.append(Evidence(index, text, label, index in odd, is_last, match, statistic))
+            is_large = any(map(Values.is_dwarfed_by, above, numbers[:, index]))
+            found.append(
+                Evidence(index, text, label, index in odd, is_last, match, statistic, is_large)
+            )
     return sorted([*_without_flukes(found), *_unmarked(numbers, is_data)], key=lambda e: e.index)
+
+
+def own_days(table: Table, indices: Sequence[int]) -> set[int]:
+    """Those of the rows that have a date, in a table with one row for each day."""
+    found: set[int] = set()
+    for cells in table.cells if indices else ():
+        if _is_date(cells[0]):
+            filled = [cell for cell in cells if cell]
+            if len(set(filled)) == len(filled):
+                found.update(index for index in indices if _is_date(cells[index]))
+    return found
+
+
+def _is_date(cell: str) -> bool:
+    return bool(to_date(cell, "dmy") or to_date(cell, "mdy"))
 
 
 def _numbers(table: Table) -> Floats:
@@ -147,8 +168,14 @@ def _without_flukes(found: list[Evidence]) -> Iterator[Evidence]:
     """A label that recurs is a group's name, unless most of its rows agree with it."""
     rows = Counter(each.text for each in found)
     agreeing = Counter(each.text for each in found if each.match)
+    # Sparse counts often repeat their neighbor, and so are the sum of one value.
+    telling = Counter(
+        each.text for each in found if each.match >= Match.NOTABLE or each.statistic != "sum"
+    )
     for each in found:
-        if each.label and rows[each.text] > 1 and 2 * agreeing[each.text] <= rows[each.text]:
+        count, proofs = rows[each.text], min(agreeing[each.text], telling[each.text])
+        agrees = 2 * proofs > count or (proofs and agreeing[each.text] == count)
+        if each.label and count > 1 and not agrees:
             if each.label.is_plain or each.stands_out:
                 yield replace(each, match=Match.NONE, is_last=False)
         else:
