@@ -34,7 +34,7 @@ def read_bytes(path: Path, *, max_bytes: int) -> bytes:
     size = _size(path)
     if size > max_bytes:
         raise InputError(
-            f"{path}: the file has {_bytes(size)}, and the limit for this kind of file is "
+            f"{path}: the file has {size:,} bytes, and the limit for this kind of file is "
             f"{_bytes(max_bytes)}. Check that it is the right file, or cut it down."
         )
     return _read(path, size)

@@ -92,6 +92,7 @@ def test_graphml_in_any_encoding(read, name, declared, encoding):
         (graphml('<locator href="other.graphml"/>'), "line 3: a locator cannot be read"),
         (graphml(NODES)[:-12], "line 3: this is not valid XML"),
         (graphml(""), "no nodes"),
+        (graphml(NODES + "<a>" * 99 + "</a>" * 99), "over 100 deep"),
         (graphml(NODES * 2), 'two nodes are named "a"'),
         (graphml("<node/>"), "has no id"),
         (graphml(NODES + '<edge source="a" target="c"/>'), '"c", which is not among the nodes'),

@@ -93,7 +93,7 @@ class _Document:
         tag = tag.rpartition(":")[2]
         if not self._open and tag != "graphml":
             raise InputError(f"this is XML of the kind {quoted(tag)}. Export it as GraphML.")
-        if len(self._open) > _MAX_DEPTH:
+        if len(self._open) >= _MAX_DEPTH:
             raise InputError(f"tags are nested over {_MAX_DEPTH} deep. Export it again.")
         self._open.append((tag, given))
         self._text.clear()
