@@ -157,6 +157,13 @@ def test_the_subtotal_of_a_sparse_group_goes_with_the_others(read):
     assert table.numbers("y").tolist() == [0, 4, 1, 2, 2, 5]
 
 
+def test_more_subtotals_than_are_checked_are_refused(read):
+    group = "A,1\nB,2\nTotal,3\n"
+    assert len(read("plot,y\n" + group * 2000)) == 4000
+    with pytest.raises(InputError, match="only 2,000 rows can be checked"):
+        read("plot,y\n" + group * 2001)
+
+
 def test_a_total_that_bears_the_date_of_its_group_is_left_out(read):
     table = read("date,plot,y\n2024-01-01,A,3\n2024-01-01,B,5\n2024-01-01,Total,8")
     assert table.numbers("y").tolist() == [3, 5]

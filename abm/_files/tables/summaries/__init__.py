@@ -14,7 +14,7 @@ from abm._errors import InputError
 from abm._files.table_options import how_to_set
 from abm._files.tables.cells import quoted
 from abm._files.tables.summaries.arithmetic import Match
-from abm._files.tables.summaries.evidence import Evidence, gather, own_days
+from abm._files.tables.summaries.evidence import MOST_MARKED, Evidence, gather, own_days
 from abm._files.tables.summaries.words import Label
 from abm._files.tables.table import Table, list_rows
 
@@ -31,11 +31,18 @@ def without_summaries(table: Table, mend: str = "") -> Table:
     `mend` says how to settle a doubt, where no option does.
     """
     is_settled = np.isin(table.rows, table.options.keep_rows or ())
-    found = [each for each in gather(table) if not is_settled[each.index]]
+    gathered, is_partial = gather(table)
+    found = [each for each in gathered if not is_settled[each.index]]
     verdicts = _judge_all(found, own_days(table, [each.index for each in found]))
     reasons = {each.index: _reason(each) for each in found}
     keep = np.ones(len(table), dtype=bool)
     keep[[index for index, verdict in verdicts.items() if verdict == "leave out"]] = False
+    # More than a few are subtotals, which then stand among the unexamined rows too.
+    if is_partial and (~keep).sum() > _MOST_SUMMARIES:
+        raise InputError(
+            f"{table.source}: {list_rows(table.rows[~keep].tolist())} are summaries of groups, but "
+            f"only {MOST_MARKED:,} rows can be checked for that. Save the table without them."
+        )
     below = [
         index
         for index in _stragglers(keep, verdicts)

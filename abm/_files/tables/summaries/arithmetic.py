@@ -28,14 +28,15 @@ class Values:
 
     def __init__(self, values: Floats) -> None:
         self._values = values[np.isfinite(values)]
+        self._known: dict[Statistic, Sequence[float]] = {}  # many rows may be held against these
 
-    @property
+    @cached_property
     def is_constant(self) -> bool:
         return not len(self._values) or self._values.min() == self._values.max()
 
     def is_dwarfed_by(self, value: float) -> bool:
         """Whether `value` is large enough for a sum, if a stale or mistaken one."""
-        return bool(value > self._values.max(initial=0) and 2 * value >= self._values.sum() > 0)
+        return bool(2 * value >= self._results("sum")[0] > 0 and value > self._results("max")[0])
 
     def match(self, value: float, statistic: Statistic, *, is_named: bool) -> Match:
         """Without a label that names the statistic, several are tried, so it takes more."""
@@ -58,7 +59,7 @@ class Values:
 
     def _match_sum(self, value: float) -> Match:
         values = self._values
-        terms, miss = np.count_nonzero(values), abs(value - values.sum())
+        terms, miss = self._terms, abs(value - self._results("sum")[0])
         # A sheet adds the values that it holds, and saves those that it shows.
         rounding = 0.5 * 10.0**-self._finest * math.sqrt(terms) if self._finest else 0
         if not miss <= rounding + 1e-9 * abs(value):
@@ -71,6 +72,12 @@ class Values:
         return Match.SHARP if terms >= _MANY_TERMS and not grows else Match.NOTABLE
 
     def _results(self, statistic: Statistic) -> Sequence[float]:
+        if statistic not in self._known:
+            with np.errstate(all="ignore"):
+                self._known[statistic] = self._work_out(statistic)
+        return self._known[statistic]
+
+    def _work_out(self, statistic: Statistic) -> Sequence[float]:
         values, count = self._values, len(self._values)
         if statistic == "count":
             return [count]
@@ -81,6 +88,10 @@ class Values:
         sd = values.std(ddof=1)
         variation = sd / values.mean()
         return [sd, values.std(), sd**2, values.var(), sd / count**0.5, variation, 100 * variation]
+
+    @cached_property
+    def _terms(self) -> int:
+        return int(np.count_nonzero(self._values))
 
     @cached_property
     def _finest(self) -> int:

@@ -17,7 +17,7 @@ from abm._files.tables.summaries.words import Label, Statistic, read_label
 from abm._files.tables.table import Table
 
 _LAST_ROWS = 8  # where a summary may stand with no sign but its numbers
-_MOST_MARKED = 2000
+MOST_MARKED = 2000
 _SAMPLE = 1000
 
 
@@ -39,13 +39,14 @@ class Evidence:
     is_large: bool = False
 
 
-def gather(table: Table) -> list[Evidence]:
-    """The evidence on each row that has any, in order."""
+def gather(table: Table) -> tuple[list[Evidence], bool]:
+    """The evidence on each row that has any, in order, and whether some had to go unexamined."""
     if len(table) < 2:
-        return []
+        return [], False
     numbers = _numbers(table)
     labels, odd = _labels(table, numbers), _standing_out(table)
-    marked = sorted({*labels, *odd})[-_MOST_MARKED:]
+    suspects = sorted({*labels, *odd})
+    marked = suspects[-MOST_MARKED:]
     is_data = np.ones(len(table), dtype=bool)
     is_data[marked] = False
     blocks = _runs(marked)
@@ -69,7 +70,8 @@ def gather(table: Table) -> list[Evidence]:
             found.append(
                 Evidence(index, text, label, index in odd, is_last, match, statistic, is_large)
             )
-    return sorted([*_without_flukes(found), *_unmarked(numbers, is_data)], key=lambda e: e.index)
+    found = [*_without_flukes(found), *_unmarked(numbers, is_data)]
+    return sorted(found, key=lambda each: each.index), len(suspects) > len(marked)
 
 
 def own_days(table: Table, indices: Sequence[int]) -> set[int]:
