@@ -16,7 +16,7 @@ from abm._files.rasters.companions import companions
 from abm._files.rasters.projections import MAX_PROJECTION_BYTES, check_projection
 from abm._files.rasters.raster import Georeference, Raster, check_size, describe_crs, make_raster
 from abm._files.text import marked_encoding, read_text, with_line_feeds
-from abm._limits import require_room_to_read
+from abm._limits import MAX_PATCHES, require_room_to_read
 
 MAX_BYTES_PER_CELL = 64
 MAX_HEADER_BYTES = 100_000
@@ -102,8 +102,10 @@ def _required(path: Path, header: dict[str, float], *keys: str) -> float:
 
 def _count(path: Path, header: dict[str, float], key: str) -> int:
     value = _required(path, header, key)
-    if value < 1 or not value.is_integer():
-        raise InputError(f"{path}: {key} is {value:g}. It must be a whole number, 1 or more.")
+    if not 1 <= value <= MAX_PATCHES or not value.is_integer():
+        raise InputError(
+            f"{path}: {key} is {value:g}. It must be a whole number from 1 to {MAX_PATCHES:,}."
+        )
     return int(value)
 
 
