@@ -92,6 +92,7 @@ def test_graphml_in_any_encoding(read, name, declared, encoding):
         (graphml('<locator href="other.graphml"/>'), "line 3: a locator cannot be read"),
         (graphml(NODES)[:-12], "line 3: this is not valid XML"),
         (graphml(""), "no nodes"),
+        (graphml(NODES + "<a>" * 99 + "</a>" * 99), "over 100 deep"),
         (graphml(NODES * 2), 'two nodes are named "a"'),
         (graphml("<node/>"), "has no id"),
         (graphml(NODES + '<edge source="a" target="c"/>'), '"c", which is not among the nodes'),
@@ -148,6 +149,22 @@ def test_a_table_of_nodes_gives_order_attributes_and_isolated_nodes(read):
         read(text, nodes="node,class\na,1\n")
     with pytest.raises(InputError, match='row 4: "a" is also in row 2'):
         read(text, nodes="node,class\na,1\nb,1\na,2\n")
+
+
+@pytest.mark.parametrize("last", ["Total,3", "Somme,9", "North field,"])
+def test_a_node_with_an_edge_is_a_node_whatever_its_name(read, last):
+    name = last.split(",")[0]
+    found = read(f"source,target\na,b\nb,{name}\n", nodes=f"node,class\na,1\nb,2\n{last}\n")
+    assert (found.names, found.notes) == (("a", "b", name), ())
+
+
+def test_a_doubt_about_a_node_without_edges_is_told_with_a_way_out(read):
+    edges, nodes = "source,target\na,b\n", "node,class\na,1\nb,2\n"
+    assert read(edges, nodes=nodes + "Total,3").names == ("a", "b")
+    assert "row 4: taken as data" in read(edges, nodes=nodes + "Max,2").notes[0]
+    with pytest.raises(InputError, match=r"delete the row\. .* an edge to itself"):
+        read(edges, nodes=nodes + "Somme,9")
+    assert read(edges + "Somme,Somme", nodes=nodes + "Somme,9").names == ("a", "b", "Somme")
 
 
 def test_a_change_to_the_nodes_alone_is_seen(read, tmp_path):

@@ -10,13 +10,14 @@ import numpy as np
 
 from abm._arrays import Floats, Mask
 from abm._files.tables.cells import is_missing, is_number_or_date
+from abm._files.tables.dates import to_date
 from abm._files.tables.numerals import shown_decimal_marks, to_number
 from abm._files.tables.summaries.arithmetic import Match, Values
 from abm._files.tables.summaries.words import Label, Statistic, read_label
 from abm._files.tables.table import Table
 
 _LAST_ROWS = 8  # where a summary may stand with no sign but its numbers
-_MOST_MARKED = 2000
+MOST_MARKED = 2000
 _SAMPLE = 1000
 
 
@@ -24,7 +25,8 @@ _SAMPLE = 1000
 class Evidence:
     """Of the row at `index`. It `stands_out` if it lacks the name or number that others begin with.
 
-    `match` is how well its numbers agree with a `statistic` of other rows.
+    `match` is how well its numbers agree with a `statistic` of other rows. It `is_large` if
+    one of them is about the size of a sum.
     """
 
     index: int
@@ -34,15 +36,17 @@ class Evidence:
     is_last: bool
     match: Match
     statistic: Statistic
+    is_large: bool = False
 
 
-def gather(table: Table) -> list[Evidence]:
-    """The evidence on each row that has any, in order."""
+def gather(table: Table) -> tuple[list[Evidence], bool]:
+    """The evidence on each row that has any, in order, and whether some had to go unexamined."""
     if len(table) < 2:
-        return []
+        return [], False
     numbers = _numbers(table)
     labels, odd = _labels(table, numbers), _standing_out(table)
-    marked = sorted({*labels, *odd})[-_MOST_MARKED:]
+    suspects = sorted({*labels, *odd})
+    marked = suspects[-MOST_MARKED:]
     is_data = np.ones(len(table), dtype=bool)
     is_data[marked] = False
     blocks = _runs(marked)
@@ -62,8 +66,27 @@ def gather(table: Table) -> list[Evidence]:
             match, statistic = max(_match(numbers[:, index], each, label) for each in scopes)
             is_last = block[-1] == len(table) - 1
             text = text or odd[index]
-            found.append(Evidence(index, text, label, index in odd, is_last, match, statistic))
-    return sorted([*_without_flukes(found), *_unmarked(numbers, is_data)], key=lambda e: e.index)
+            is_large = any(map(Values.is_dwarfed_by, above, numbers[:, index]))
+            found.append(
+                Evidence(index, text, label, index in odd, is_last, match, statistic, is_large)
+            )
+    found = [*_without_flukes(found), *_unmarked(numbers, is_data)]
+    return sorted(found, key=lambda each: each.index), len(suspects) > len(marked)
+
+
+def own_days(table: Table, indices: Sequence[int]) -> set[int]:
+    """Those of the rows that have a date, in a table with one row for each day."""
+    found: set[int] = set()
+    for cells in table.cells if indices else ():
+        if _is_date(cells[0]):
+            filled = [cell for cell in cells if cell]
+            if len(set(filled)) == len(filled):
+                found.update(index for index in indices if _is_date(cells[index]))
+    return found
+
+
+def _is_date(cell: str) -> bool:
+    return bool(to_date(cell, "dmy") or to_date(cell, "mdy"))
 
 
 def _numbers(table: Table) -> Floats:
@@ -147,8 +170,14 @@ def _without_flukes(found: list[Evidence]) -> Iterator[Evidence]:
     """A label that recurs is a group's name, unless most of its rows agree with it."""
     rows = Counter(each.text for each in found)
     agreeing = Counter(each.text for each in found if each.match)
+    # Sparse counts often repeat their neighbor, and so are the sum of one value.
+    telling = Counter(
+        each.text for each in found if each.match >= Match.NOTABLE or each.statistic != "sum"
+    )
     for each in found:
-        if each.label and rows[each.text] > 1 and 2 * agreeing[each.text] <= rows[each.text]:
+        count, proofs = rows[each.text], min(agreeing[each.text], telling[each.text])
+        agrees = 2 * proofs > count or (proofs and agreeing[each.text] == count)
+        if each.label and count > 1 and not agrees:
             if each.label.is_plain or each.stands_out:
                 yield replace(each, match=Match.NONE, is_last=False)
         else:
