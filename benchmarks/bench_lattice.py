@@ -1,6 +1,7 @@
 """The density engine against NumPy, JAX and Mesa: whole calls to `simulate`, series and all."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -46,6 +47,7 @@ def measure() -> Iterator[Finding]:
     job = job_of(large)
     finding, ours = _against("1024 × 1024, against NumPy", large, with_numpy, job, 10)
     yield finding
+    yield replace(finding, measure="The same, beside the further aim", target=15)
     copying = _copying(job)
     yield Finding(
         "1024 × 1024, as a multiple of copying its arrays",
