@@ -46,7 +46,7 @@ def _running(**size):
 
 
 def _reading(rows):
-    days = np.datetime64("1700-01-01") + np.arange(rows)
+    days = np.datetime64("1700-01-01") + np.arange(rows).astype("timedelta64[D]")
     text = "date,tmin,tmax\n" + "".join(f"{d},{i % 997 / 100},25.5\n" for i, d in enumerate(days))
 
     def job():

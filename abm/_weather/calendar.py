@@ -11,6 +11,7 @@ from abm._schema.weather import Weather
 from abm._weather.daily import Daily, Dates, read_daily
 from meanfield import briere, generation_ends
 
+_DAY = np.timedelta64(1, "D")
 _DAYS_A_YEAR = 365.25
 
 
@@ -29,7 +30,7 @@ class Calendar:
         return len(self.censuses) - 1
 
     def dates(self, steps: Integers) -> Dates:
-        return np.asarray(self.start + self.censuses[steps].astype("timedelta64[D]"))
+        return np.asarray(self.start + self.censuses[steps] * _DAY)
 
     def years(self, first: int, last: int) -> float:
         """The time between two censuses."""
@@ -53,17 +54,17 @@ def calendar_of(scenario: Settings) -> Calendar | None:
             f"start is {start}, but {weather.file} runs from {daily.dates[0]} to {daily.dates[-1]}."
         )
     first = int(np.searchsorted(daily.dates, start))
-    whole = (daily.dates[first:] == start + np.arange(len(daily.dates) - first)) & ~np.isnan(
-        daily.means[first:]
-    )
+    unbroken = start + np.arange(len(daily.dates) - first) * _DAY
+    whole = (daily.dates[first:] == unbroken) & ~np.isnan(daily.means[first:])
     days = len(whole) if whole.all() else int(whole.argmin())
     temperatures = daily.means[first : first + days] + weather.warming
     calendar = Calendar(
         start, temperatures, np.concatenate([[0], _step_ends(weather, temperatures)])
     )
     if calendar.steps < max(scenario.steps or 0, 1):
+        cause = _cause(daily, first + days, start + days * _DAY)
         raise InputError(
-            f"{weather.file} {_cause(daily, first + days, start + days)}, after {calendar.steps} "
+            f"{weather.file} {cause}, after {calendar.steps} "
             f"of the {scenario.steps} steps from {start}. Add the days, or lower steps."
         )
     return calendar
@@ -82,6 +83,5 @@ def _cause(daily: Daily, index: int, lacking: np.datetime64) -> str:
         return f"ends too soon, on {daily.dates[-1]}"
     if daily.dates[index] == lacking:
         return f"has a gap: row {daily.rows[index]} has no temperature for {lacking}"
-    return (
-        f"has a gap: it skips from {lacking - 1} to {daily.dates[index]} at row {daily.rows[index]}"
-    )
+    last = lacking - _DAY
+    return f"has a gap: it skips from {last} to {daily.dates[index]} at row {daily.rows[index]}"
