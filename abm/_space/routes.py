@@ -109,9 +109,8 @@ class AlongEdges(Routes):
 def _ways_out(network: Network) -> tuple[Integers, Integers, Floats]:
     """The edges that carry any, one way each, and a loop at each node that has none."""
     carries = network.weights > 0
-    sources, targets, weights = (
-        values[carries] for values in (network.sources, network.targets, network.weights)
-    )
+    sources, targets = network.sources[carries], network.targets[carries]
+    weights = network.weights[carries]
     back = (sources != targets) & (not network.directed)
     leaving = np.concatenate([sources, targets[back]])
     stuck = np.flatnonzero(np.bincount(leaving, minlength=len(network.names)) == 0)

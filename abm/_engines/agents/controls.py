@@ -38,7 +38,7 @@ def _decide(now: Generation, control: ControlPart) -> Mask:
         return where
     excess = _watched(now, control) - now.value(threshold) * AT_THRESHOLD
     if control.settings.scope == "landscape":
-        excess = excess.sum(where=where)
+        return where & (excess.sum(where=where) >= 0)
     return where & (excess >= 0)
 
 
