@@ -192,3 +192,12 @@ def test_the_crop_map_is_read_as_it_is(data):
     assert raster.values.shape == (500, 500)
     assert {1, 4, 5, 111, 176} <= set(np.unique(raster.values))
     assert (raster.georeference.cell_width, raster.georeference.unit) == (30, "m")
+
+
+def test_a_map_whose_edge_is_past_every_number(tmp_path):
+    wide, tall = (GRID.replace(old, f"{old[:2]} 1e308") for old in ("dx 30", "dy 20"))
+    for text in (wide, tall):
+        with pytest.raises(InputError, match="Check its cell size"):
+            read(grid(tmp_path, text))
+    with pytest.raises(InputError, match="Check its cell size"):
+        read(tiff(tmp_path / "map.tif", transform=Affine(1e308, 0, 0, 0, -20, 540)))

@@ -143,3 +143,11 @@ print(set(ThreadPoolExecutor(6).map(job, range(24))))
 """
     out, err = python_process("-c", script, tmp_path).communicate(timeout=300)
     assert out.strip() == str({8.0 * 31}), err
+
+
+@pytest.mark.parametrize("separator", [",", ";", "\t", " "])
+@pytest.mark.parametrize("header", [("source", "target"), ("from", "to", "weight")])
+def test_an_edge_list_with_only_its_header(tmp_path, header, separator):
+    (tmp_path / "edges.csv").write_text(separator.join(header) + "\n")
+    with pytest.raises(InputError, match="no rows of data"):
+        Scenario.load(samples.scenario_file(tmp_path, {"space": {"network": "edges.csv"}}))

@@ -27,6 +27,12 @@ class Georeference:
     crs_wkt: str | None = None
     unit: str | None = None
 
+    def is_finite(self, shape: tuple[int, ...]) -> bool:
+        """Whether a map of this (rows, columns) shape has all its edges at finite coordinates."""
+        rows, columns = shape
+        east, south = self.west + columns * self.cell_width, self.north - rows * self.cell_height
+        return math.isfinite(east) and math.isfinite(south)
+
     def lines_up_with(self, other: "Georeference", shape: tuple[int, ...]) -> bool:
         """Whether two maps of this (rows, columns) shape have their cells in the same places."""
         rows, columns = shape
@@ -83,6 +89,8 @@ def make_raster(
     path: Path, values: NDArray[Any], valid: NDArray[np.bool_], georeference: Georeference | None
 ) -> Raster:
     """Blank the holes of `values` in place, and store whole numbers in the smallest type."""
+    if georeference and not georeference.is_finite(values.shape):
+        raise InputError(f"{path}: the map's edge is infinitely far. Check its cell size.")
     valid &= ~np.isnan(values)
     if not valid.any():
         raise InputError(f"{path}: every cell is no-data. Check the map's no-data value.")

@@ -55,15 +55,16 @@ def _merit(lines: list[str], separator: str | None, heading: Heading) -> tuple[f
     except InputError:
         return (-1,)
     index = heading.find(rows)
+    matches = 0 if index is None else heading.matches(rows[index])
     body = [row for row in rows[0 if index is None else index + 1 :] if not row.is_comment]
     if not body:
-        return (0,)
+        return (matches,)
     width = usual_width(body) if index is None else rows[index].width
     least = min(width, 2) if heading.default_columns else width
     fitting = sum(row.width <= width + 1 and len(row.cells) >= least for row in body)
     cells = [cell for row in body for cell in row.cells if cell]
     return (
-        0 if index is None else heading.matches(rows[index]),
+        matches,
         fitting > len(body) / 2 and (width > 1 or separator is None),
         index is not None or bool(heading.default_columns),
         separator is not None,
