@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 from mesa.agent import AgentSet
 
+from abm._arguments import whole_number
 from abm._arrays import Mask
 from abm._densities import Densities
 from abm._engines.base import Pauses
@@ -66,11 +67,12 @@ class IPMModel(MesaModel):
         insects: "Mapping[str, type[Insect]] | None" = None,
         grower: type[Grower] = Grower,
     ) -> None:
-        _check_options(scenario, threads, insects, grower)
-        self._streams = Streams(_seed(scenario.seed if rng is None else rng), int(replicate))
+        _check_options(scenario, insects, grower)
+        replicate = whole_number("replicate", replicate, 0)
+        self._streams = Streams(_seed(scenario.seed if rng is None else rng), replicate)
         super().__init__(rng=self._streams.key("mesa"))
         self.settings = scenario
-        self.threads = threads
+        self.threads = None if threads is None else whole_number("threads", threads, 1)
         self.generation = 0
         self._hooks: dict[Stage, list[Hook]] = {}
         self._within_step = False
@@ -213,12 +215,8 @@ class IPMModel(MesaModel):
         self.running = self.generation < self.settings.steps and self.status != "unbounded"
 
 
-def _check_options(
-    scenario: Scenario, threads: int | None, insects: object, grower: object
-) -> None:
+def _check_options(scenario: Scenario, insects: object, grower: object) -> None:
     require_scenario(scenario)
-    if threads is not None and threads < 1:
-        raise InputError(f"threads: must be at least 1, not {threads}.")
     if insects and scenario.engine != "agents":
         raise InputError(
             f"insects: the {scenario.engine} engine has no agent for each insect. "

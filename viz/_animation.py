@@ -16,7 +16,7 @@ from abm._files.atomic import atomic_path
 from abm._files.free import require_free_file
 from viz._gif import write_gif
 from viz._maps import colormap_of, draw_density, kept_steps, scale_for, thinned, visible
-from viz._overview import is_spatial
+from viz._overview import is_spatial, require_result
 from viz._series import SeriesCharts, short
 from viz._style import BLUE, INK, missing_glyphs_allowed, new_figure, plain, stacked
 
@@ -32,6 +32,7 @@ def animate(result: Result, path: str | Path, *, overwrite: bool = False) -> Non
 
     A single patch has no map to show, so its frames follow the steps along its charts.
     """
+    require_result(result)
     path = Path(path)
     require_free_file(path, overwrite=overwrite, option="overwrite=True")
     path.parent.mkdir(parents=True, exist_ok=True)

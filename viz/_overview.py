@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, FigureBase
 
-from abm import Result
+from abm import InputError, Result
 from abm._arrays import Floats
 from viz._maps import colormap_of, draw_classes, draw_density, kept_steps, scale_for, thinned
 from viz._series import SeriesCharts, short
@@ -21,6 +21,7 @@ MOST_MAPS = 8
 
 def overview(result: Result) -> Figure:
     """Maps and time series, with the thresholds, the injury level and treatments marked."""
+    require_result(result)
     summary, charts = result.summary, SeriesCharts(result)
     spatial = is_spatial(result)
     panels: list[tuple[float, Callable[[Axes], None]]] = [
@@ -55,6 +56,14 @@ def overview(result: Result) -> Figure:
     lower.align_ylabels(stack)
     figure.supxlabel(_footnote(result, spatial=spatial), fontsize=8, color=GRAY)
     return figure
+
+
+def require_result(given: object) -> None:
+    if not isinstance(given, Result):
+        raise InputError(
+            f"result: needs a Result, not a {type(given).__name__}. Make one with simulate, or "
+            "open a saved one with Result.load."
+        )
 
 
 def is_spatial(result: Result) -> bool:

@@ -10,6 +10,7 @@ from typing import Any
 
 import tomli_w
 
+from abm._arguments import whole_number
 from abm._errors import InputError
 from abm._files.atomic import write_text
 from abm._scenario.documents import Document
@@ -55,7 +56,7 @@ def prepared(
     return scenario.updated({"replicates": replicates} | ({} if seed is None else {"seed": seed}))
 
 
-@dataclass(frozen=True)
+@dataclass
 class Venue:
     """Where the runs are done and kept. None of this changes their results."""
 
@@ -66,9 +67,10 @@ class Venue:
     progress: Progress | None
 
     def __post_init__(self) -> None:
-        if self.workers is not None and not 1 <= self.workers <= MAX_WORKERS:
-            raise InputError(f"workers: must be from 1 to {MAX_WORKERS:,}, not {self.workers}.")
-        if self.workers is not None and self.scheduler is not None:
+        if self.workers is None:
+            return
+        self.workers = whole_number("workers", self.workers, 1, MAX_WORKERS)
+        if self.scheduler is not None:
             raise InputError("workers cannot stand beside scheduler, whose cluster has its own.")
 
 

@@ -117,7 +117,7 @@ def test_figures_show_the_means_in_the_right_places():
         (["controls.spray.every=1.5:4.5", "--samples", 5], "must be a whole number"),
         ([f"{FACTOR}=1,2", "--outcome", "costs"], 'Did you mean "cost"?'),
         ([f"{FACTOR}=1,2", "--outcome", "loss", "--set", "economics=none"], "economics.crop_value"),
-        ([f"{FACTOR}=1,2", "--workers", 0], "workers: must be from 1"),
+        ([f"{FACTOR}=1,2", "--workers", 0], "workers: must be a whole number from 1"),
     ],
 )
 def test_bad_input_is_refused_before_anything_is_written(tmp_path, options, message):
