@@ -38,7 +38,7 @@ def _decide(now: Generation, control: ControlPart) -> Mask:
         return where
     excess = _watched(now, control) - now.value(threshold) * AT_THRESHOLD
     if control.settings.scope == "landscape":
-        return where & (excess.sum(where=where) >= 0)
+        return where if excess.sum(where=where) >= 0 else np.zeros_like(where)
     return where & (excess >= 0)
 
 
