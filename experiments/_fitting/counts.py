@@ -11,6 +11,7 @@ from scipy import stats
 
 from abm._errors import InputError
 from abm._files.tables import Table, TableOptions
+from abm._files.tables.cells import look_alikes
 from experiments._fitting.data import (
     Data,
     amounts,
@@ -19,7 +20,6 @@ from experiments._fitting.data import (
     complete_rows,
     group_rows,
     load,
-    look_alike_warnings,
 )
 from experiments._fitting.frequencies import frequency_table, goodness_of_fit
 from experiments._fitting.negative_binomial import Sample, common_k, own_k
@@ -71,7 +71,7 @@ def fit_counts(
     columns = [count, *([frequency] if frequency else [])]
     table = complete_rows(load(data, [*columns, *as_list(by)], only, table_options), columns)
     samples = _samples(table, count, frequency, as_list(by))
-    warnings = look_alike_warnings(list(samples))
+    warnings = look_alikes(samples, "groups")
     if not frequency and (unused := table.find(*_FREQUENCY_NAMES)) and unused != table.find(count):
         warnings.append(
             f'Each row was taken as one sample unit. If "{unused}" says how many units had the '

@@ -96,16 +96,6 @@ def group_rows(table: Table, by: Sequence[str], *, limit: int) -> dict[str, Inte
     return {label: np.array(rows) for label, rows in groups.items()}
 
 
-def look_alike_warnings(labels: Sequence[str]) -> list[str]:
-    """A warning for each pair of groups whose names differ only in case or spacing."""
-    first: dict[str, str] = {}
-    return [
-        f'"{seen}" and "{label}" are taken as two groups. If they are one, spell them alike.'
-        for label in labels
-        if (seen := first.setdefault("".join(label.casefold().split()), label)) != label
-    ]
-
-
 def as_list(names: str | Sequence[str]) -> list[str]:
     return [names] if isinstance(names, str) else list(names)
 

@@ -12,6 +12,7 @@ from scipy import special, stats
 
 from abm._errors import InputError, suggestion
 from abm._files.tables import TableOptions
+from abm._files.tables.cells import look_alikes
 from experiments._fitting.binomial import Binomial, is_overdispersed
 from experiments._fitting.data import (
     Data,
@@ -21,7 +22,6 @@ from experiments._fitting.data import (
     complete_rows,
     group_rows,
     load,
-    look_alike_warnings,
     part_of,
 )
 from experiments._fitting.letters import letter_groups
@@ -133,7 +133,7 @@ def fit_proportions(
     comparisons = _comparisons(pools, noise, adjust)
     alike = comparisons[comparisons["p_value"] >= significance]
     letters = letter_groups(list(pools), zip(alike["first"], alike["second"], strict=True))
-    warnings = doubts(estimates) + look_alike_warnings(list(members))
+    warnings = doubts(estimates) + look_alikes(members, "groups")
     if not quasi and is_overdispersed(dispersion * freedom, freedom):
         warnings.append(
             f"The rows of a group scatter {dispersion:.3g} times as much as binomial counts, so "

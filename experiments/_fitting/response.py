@@ -12,6 +12,7 @@ from scipy import stats
 from abm._arrays import Floats, Integers
 from abm._errors import InputError
 from abm._files.tables import TableOptions
+from abm._files.tables.cells import look_alikes
 from experiments._fitting.binomial import Binomial
 from experiments._fitting.data import (
     Data,
@@ -19,7 +20,6 @@ from experiments._fitting.data import (
     check_level,
     group_rows,
     load,
-    look_alike_warnings,
 )
 from experiments._fitting.ranking import Candidate, rank, ranking_warnings
 from experiments._fitting.response_models import Form, ResponseModel
@@ -91,7 +91,7 @@ def fit_response(
     )
     groups = group_rows(trials.table, as_list(by), limit=MAX_GROUPS)
     estimates: dict[str, Estimate] = {}
-    warnings = look_alike_warnings(list(groups))
+    warnings = look_alikes(groups, "groups")
     ranking, fitted, curves = [], [], []
     for group, rows in groups.items():
         outcome, effort = Binomial(trials.taken[rows], trials.offered[rows]), trials.effort[rows]

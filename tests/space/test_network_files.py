@@ -185,6 +185,26 @@ def test_a_header_that_may_have_been_read_as_an_edge_is_noted(tmp_path):
     assert not notes(tmp_path / "edges.csv")
 
 
+@pytest.mark.parametrize("slip", ["NORTH", "north.", "nor th", "nórth", "ｎｏｒｔｈ"])
+def test_nodes_that_look_alike_are_noted(tmp_path, slip):
+    (tmp_path / "edges.csv").write_text(f"source,target\nnorth,a\n{slip},b\n", encoding="utf-8")
+    assert f'"north" and "{slip}" are taken as two nodes' in notes(tmp_path / "edges.csv")
+
+
+def test_nodes_named_by_row_and_column_do_not_look_alike(tmp_path):
+    (tmp_path / "edges.csv").write_text("source,target\n1_11,11_1\n")
+    assert not notes(tmp_path / "edges.csv")
+
+
+@pytest.mark.parametrize(("attribute", "kind"), [("class", "classes"), ("field", "fields")])
+def test_classes_and_fields_that_look_alike_are_noted_once(tmp_path, attribute, kind):
+    graph = nx.path_graph("abc")
+    nx.set_node_attributes(graph, {"a": "maize", "b": "Maize", "c": "Maize"}, attribute)
+    nx.write_graphml(graph, tmp_path / "farms.graphml")
+    found = notes(tmp_path / "farms.graphml")
+    assert found.count(f'"maize" and "Maize" are taken as two {kind}') == 1
+
+
 def test_reading_stops_at_the_limit(read, monkeypatch):
     monkeypatch.setattr(assembly, "MAX_NODES", 1)
     with pytest.raises(InputError, match="line 3: the network is past the limit of 1 nodes"):

@@ -11,7 +11,7 @@ import numpy as np
 from abm._arrays import Floats
 from abm._errors import InputError
 from abm._files.networks.network import Network
-from abm._files.tables.cells import as_cell, clean, quoted
+from abm._files.tables.cells import as_cell, clean, look_alikes, quoted
 from abm._limits import UNBOUNDED
 
 MAX_NODES = 1_000_000
@@ -72,15 +72,18 @@ def assemble(
     if not directed:
         sources, targets = np.minimum(sources, targets), np.maximum(sources, targets)
     order = np.lexsort((weights, targets, sources))
+    classes, fields = (_labels(attributes.get(name, ())) for name in ("class", "field"))
+    labels = {"nodes": names, "classes": classes or (), "fields": fields or ()}
     return Network(
         names=names,
         sources=sources[order],
         targets=targets[order],
         weights=weights[order],
         directed=directed,
-        classes=_labels(attributes.get("class", ())),
-        fields=_labels(attributes.get("field", ())),
+        classes=classes,
+        fields=fields,
         positions=_positions(names, attributes),
+        notes=tuple(note for kind, each in labels.items() for note in look_alikes(each, kind)),
     )
 
 

@@ -46,7 +46,8 @@ def read_edge_list(
             _require_listed(table, column, set(names), listed.source)
     with located(nodes or path):
         edges = list(zip(sources, targets, weights, strict=True))
-        return replace(assemble(names, attributes, edges, directed=bool(directed)), notes=notes)
+        network = assemble(names, attributes, edges, directed=bool(directed))
+    return replace(network, notes=(*notes, *network.notes))
 
 
 def _refuse_other_formats(path: Path) -> None:
