@@ -45,7 +45,7 @@ def parse_leaf(raw: object, annotation: Any, key: Key, folder: Path) -> Any:
         with suppress(ValueError):
             return date.fromisoformat(raw)
     try:
-        value = _adapter(annotation).validate_python(_native(raw), strict=True)
+        value = _adapter(annotation).validate_python(native(raw), strict=True)
     except (ValidationError, OverflowError):
         raise InputError(_mismatch(raw, annotation, key)) from None
     for number in _numbers(value):
@@ -65,14 +65,14 @@ def _adapter(annotation: Any) -> TypeAdapter[Any]:
     return TypeAdapter(annotation)
 
 
-def _native(raw: object) -> object:
+def native(raw: object) -> object:
     """Lists as tuples, 3.0 as 3 and NumPy's numbers as Python's, so that checks can be strict."""
     if isinstance(raw, np.generic | np.ndarray):
         raw = raw.tolist()
     if isinstance(raw, list | tuple):
-        return tuple(map(_native, raw))
+        return tuple(map(native, raw))
     if isinstance(raw, Mapping):
-        return {str(name): _native(item) for name, item in raw.items()}
+        return {str(name): native(item) for name, item in raw.items()}
     if isinstance(raw, float) and raw.is_integer():
         return int(raw)
     return raw

@@ -4,6 +4,7 @@ import math
 from pathlib import Path
 from typing import Any
 
+from abm._arguments import whole_number
 from abm._errors import InputError
 from abm._results.folder import SCENARIO
 from abm._scenario.scenario import Scenario
@@ -61,10 +62,7 @@ def optimize(
     """
     venue = Venue(out, overwrite, workers, scheduler, progress)
     scenario = _with_fixed_level(prepared(scenario, seed, replicates, REPLICATES))
-    if not _FEWEST_TRIALS <= trials <= _MOST_TRIALS:
-        raise InputError(
-            f"trials: must be from {_FEWEST_TRIALS} to {_MOST_TRIALS:,}, not {trials}."
-        )
+    trials = whole_number("trials", trials, _FEWEST_TRIALS, _MOST_TRIALS)
     count = scenario.replicates
     require_size(trials, count)
     axes = with_whole_spans(scenario, axes_of(vary))

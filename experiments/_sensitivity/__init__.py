@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from abm._arguments import whole_number
 from abm._errors import InputError, suggestion
 from abm._results.folder import SCENARIO
 from abm._scenario.scenario import Scenario
@@ -50,8 +51,7 @@ def sensitivity(
         raise InputError(f'method: cannot be "{method}". {suggestion(method, METHODS)}')
     if samples is None:
         samples = METHODS[method].usual_samples
-    if samples < _FEWEST_SAMPLES:
-        raise InputError(f"samples: must be at least {_FEWEST_SAMPLES}, not {samples}.")
+    samples = whole_number("samples", samples, _FEWEST_SAMPLES)
     scheme = METHODS[method](len(axes), samples)
     require_size(scheme.points, scenario.replicates)
     design = Sample(with_whole_spans(scenario, axes), scheme.shares())

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from abm._errors import InputError
+from abm._arguments import whole_number
 from abm._results.folder import SCENARIO
 from abm._scenario.scenario import Scenario
 from experiments._design.axes import Axes, Vary, axes_of, identity_of, with_whole_spans
@@ -52,6 +52,7 @@ def sweep(
     if samples is None:
         design = Grid(axes, scenario.replicates)
     else:
+        samples = whole_number("samples", samples, 2)
         design = _hypercube(scenario, axes, samples)
     found = survey([scenario], design)
     asked = asked_outcomes(outcomes, found)
@@ -66,7 +67,5 @@ def sweep(
 
 
 def _hypercube(scenario: Scenario, axes: Axes, samples: int) -> Sample:
-    if samples < 2:
-        raise InputError(f"samples: must be at least 2, not {samples}.")
     require_size(samples, scenario.replicates)
     return Sample(with_whole_spans(scenario, axes), latin_hypercube(len(axes), samples))

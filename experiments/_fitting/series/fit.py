@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from abm._arguments import whole_number
 from abm._errors import InputError
 from abm._files.tables import TableOptions
 from abm._files.tables.table import list_rows
@@ -81,8 +82,7 @@ def fit_series(
     With dates it is in days, or is "month" or "year" for those of the calendar.
     """
     check_level("confidence", confidence, 0.95)
-    if not 1 <= starts <= MAX_STARTS:
-        raise InputError(f"starts is {starts}. It must be from 1 to {MAX_STARTS:,}.")
+    starts = whole_number("starts", starts, 1, MAX_STARTS)
     scenario = scenario if isinstance(scenario, Scenario) else Scenario.load(scenario)
     free = free_keys(scenario, vary if isinstance(vary, Mapping) else dict.fromkeys(as_list(vary)))
     expected = [*([time] if time else TIME_NAMES), *(observed or {}).values(), *scenario.species]
