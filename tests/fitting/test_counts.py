@@ -108,3 +108,9 @@ def test_a_shape_that_neither_distribution_has_is_told():
 def test_a_bad_count_names_its_row(value, message):
     with pytest.raises(InputError, match=f"row 1: .*{message}"):
         fit_counts({"y": [1, value]}, count="y")
+
+
+def test_every_pair_of_groups_that_look_alike_is_warned_of():
+    plots = [f"{word}{i}" for i in range(12) for word in ("plot", "Plot") for _ in range(4)]
+    fit = fit_counts({"plot": plots, "borers": [0, 1, 3, 9] * 24}, count="borers", by="plot")
+    assert sum("taken as two groups" in warning for warning in fit.warnings) == 12

@@ -19,6 +19,7 @@ MAX_EDGES = 10_000_000
 
 ATTRIBUTES = ("class", "field", "x", "y")
 
+_MOST_NOTES = 10
 _WHOLE = re.compile(r"-?\d+[.,]0")
 _UNWRITABLE = re.compile(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -74,6 +75,9 @@ def assemble(
     order = np.lexsort((weights, targets, sources))
     classes, fields = (_labels(attributes.get(name, ())) for name in ("class", "field"))
     labels = {"nodes": names, "classes": classes or (), "fields": fields or ()}
+    notes = [
+        note for kind, each in labels.items() for note in look_alikes(each, kind)[:_MOST_NOTES]
+    ]
     return Network(
         names=names,
         sources=sources[order],
@@ -83,7 +87,7 @@ def assemble(
         classes=classes,
         fields=fields,
         positions=_positions(names, attributes),
-        notes=tuple(note for kind, each in labels.items() for note in look_alikes(each, kind)),
+        notes=tuple(notes),
     )
 
 

@@ -5,7 +5,6 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
-from itertools import islice
 from numbers import Real
 from typing import NamedTuple
 
@@ -13,7 +12,7 @@ _MISSING = frozenset(
     {"", "na", "n/a", "n.a.", "nan", "<na>", "null", "nd", "n/d", "n.d.", "#n/a", "#n/d"}
     | {"-", "--", "–", "—", ".", "?", "*"}
 )
-_MOST_LOOK_ALIKES = 10
+_VARIED = re.compile(r"[\s_\u0300-\u036f]+")
 _BETWEEN_DIGITS = re.compile(r"(?<=\d)[\s_]+(?=\d)")  # 1_11 and 11_1 are no slip
 _NUMBER_OR_DATE = re.compile(r"[-+−]?[.,]?\d[\d.,/:'T+-]*([eE][-+]?\d+)?\s?%?|[-\d/]+ [\d:.]+")
 _COMMENT = re.compile(r'[ \t]*"?(#(?!N/[AD]|[A-Z/0]+[!?])|//)')
@@ -69,21 +68,22 @@ def as_cell(value: object) -> str:
 def fold(name: str) -> str:
     """A column's name without what people vary: case, accents, spaces and underscores."""
     letters = unicodedata.normalize("NFKD", name.casefold())
-    return re.sub(r"[\s_\u0300-\u036f]+", "", letters)
+    return _VARIED.sub("", letters)
 
 
 def look_alikes(labels: Iterable[str], kind: str) -> list[str]:
     """Warnings on labels that differ from an earlier one as if by a slip in typing."""
     first: dict[str, str] = {}
-    warnings = (
+    return [
         f'"{seen}" and "{label}" are taken as two {kind}. If they are one, spell them alike.'
         for label in dict.fromkeys(labels)
         if (seen := first.setdefault(_without_slips(label), label)) != label
-    )
-    return list(islice(warnings, _MOST_LOOK_ALIKES))
+    ]
 
 
 def _without_slips(label: str) -> str:
+    if label.isascii() and label.isalnum():  # a network may have a million
+        return label.lower()
     return fold(_BETWEEN_DIGITS.sub("|", label)).rstrip(".")
 
 
